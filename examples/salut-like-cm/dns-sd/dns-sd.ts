@@ -1,0 +1,76 @@
+export type Family = 'IPv4' | 'IPv6';
+
+/** One network interface, as one address family sees it. Multicast DNS keeps each apart (RFC 6762 section 20). */
+export interface Link {
+  readonly interface: string;
+  readonly family: Family;
+}
+
+/** A service instance as seen on one link. */
+export interface Service extends Link {
+  /** The instance label, unescaped: `jane.doe@laptop`. */
+  readonly name: string;
+  /** Such as `_presence._tcp`. */
+  readonly type: string;
+}
+
+/** TXT pairs by lower-case key. Bytes that are not UTF-8 are replaced, and a key with no `=` has the value ''. */
+export type Txt = ReadonlyMap<string, string>;
+
+export interface Resolution {
+  /** The SRV target, to be passed to `lookUp` as it is. */
+  readonly host: string;
+  readonly port: number;
+  readonly txt: Txt;
+}
+
+export interface BrowseListener {
+  added(service: Service): void;
+  /** The service said goodbye, its record expired, or its link went away. */
+  removed(service: Service): void;
+}
+
+export interface Advertisement {
+  readonly type: string;
+  /** The instance label to try. `attempt` starts at 1 and rises with each conflict. */
+  name(attempt: number): string;
+  readonly port: number;
+  /** A pair too long for a TXT string is cut on a character boundary. */
+  readonly txt: Txt;
+  /** A conflict found after `publish` resolved has moved the service to another name. */
+  renamed?(name: string): void;
+}
+
+export interface Publication {
+  readonly name: string;
+  /** Replaces the TXT record in place: browsers see a change, not a removal. */
+  update(txt: Txt): void;
+}
+
+/**
+ * DNS-based service discovery (RFC 6763) on every link of this host.
+ *
+ * Each operation lasts until its signal aborts. No callback runs after that, or before the call has returned.
+ */
+export interface DnsSd {
+  /** This host's label, without `.local`. */
+  readonly hostName: string;
+
+  /** Reports the services of a type, our own included, once per link. */
+  browse(type: string, listener: BrowseListener, signal: AbortSignal): void;
+
+  /** Reports a service's SRV and TXT records when both are known, and again whenever either changes. */
+  resolve(service: Service, resolved: (resolution: Resolution) => void, signal: AbortSignal): void;
+
+  /**
+   * Reports a host's addresses on a link when there are any, and again whenever they change.
+   * They are ready to connect to: an IPv6 link-local address carries its zone.
+   */
+  lookUp(host: string, link: Link, found: (addresses: readonly string[]) => void, signal: AbortSignal): void;
+
+  /** Probes for a free name, then announces the service. Aborting `signal` says goodbye. */
+  publish(advertisement: Advertisement, signal: AbortSignal): Promise<Publication>;
+
+  /** Withdraws everything, and resolves when the goodbyes are out and the sockets closed. Safe to repeat. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,2 @@
+export { Lifetime, onAbort } from './lifetime/lifetime';
+export { Logger, messageOf } from './log/logger';

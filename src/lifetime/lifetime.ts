@@ -1,0 +1,24 @@
+import { setMaxListeners } from 'node:events';
+
+/**
+ * An `AbortController` that also ends with its owner, and lets go of the owner when it ends first.
+ * (`AbortSignal.any` keeps every child registered with a long-lived parent on Node 20.)
+ */
+export class Lifetime extends AbortController {
+  constructor(owner?: AbortSignal) {
+    super();
+    // Many resources hanging from one signal is the design, not a leak.
+    setMaxListeners(0, this.signal);
+    if (owner) {
+      const detach = onAbort(owner, () => this.abort(owner.reason));
+      onAbort(this.signal, detach);
+    }
+  }
+}
+
+/** Runs `action` when `signal` aborts, at once if it already has. The returned function cancels that. */
+export function onAbort(signal: AbortSignal | undefined, action: () => void): () => void {
+  if (signal?.aborted) action();
+  else signal?.addEventListener('abort', action, { once: true });
+  return () => signal?.removeEventListener('abort', action);
+}
