@@ -1,8 +1,14 @@
+const { availableParallelism } = require('node:os');
+
 /** @type {import('jest').Config} */
 module.exports = {
   roots: ['<rootDir>/test', '<rootDir>/src', '<rootDir>/examples'],
   testMatch: ['<rootDir>/test/**/*.test.ts'],
-  transform: { '\\.ts$': 'ts-jest' },
+  globalSetup: '<rootDir>/scripts/require-isolation.js',
+  // Most tests wait on peers, so no core is kept spare.
+  maxWorkers: Math.min(availableParallelism(), 8),
+  // 151001 asks for esModuleInterop, which TypeScript 6 always has.
+  transform: { '\\.ts$': ['ts-jest', { diagnostics: { ignoreCodes: [151001] } }] },
   // Examples import the package by name, as an outside author would. Tests run them against the source.
   moduleNameMapper: {
     '^telepathy-ts$': '<rootDir>/src/index.ts',

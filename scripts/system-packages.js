@@ -1,0 +1,64 @@
+const { spawnSync } = require('node:child_process');
+const { existsSync } = require('node:fs');
+const { runStep } = require('./run-step');
+
+const program = (name) => `command -v ${name}`;
+const python = (code) => `/usr/bin/python3 -c '${code}'`;
+const busService = (name) => `test -e /usr/share/dbus-1/services/org.freedesktop.Telepathy.${name}.service`;
+
+/** All that the tests need, by Debian's name, each with a shell command that finds it on any distribution. */
+const SYSTEM_PACKAGES = {
+  'dbus-daemon': program('dbus-daemon'),
+  'dbus-bin': program('dbus-send'),
+  iproute2: program('ip'),
+  nftables: program('nft'),
+  'avahi-daemon': program('avahi-daemon'),
+  'avahi-utils': program('avahi-browse'),
+  'libglib2.0-bin': program('gdbus'),
+  'python3-gi': python('import gi'),
+  'gir1.2-telepathyglib-0.12': python('import gi; gi.require_version("TelepathyGLib", "0.12")'),
+  'telepathy-haze': busService('ConnectionManager.haze'),
+  'telepathy-mission-control-5': busService('MissionControl5'),
+};
+
+/** Debian starts a daemon as it installs it. These would then announce the machine on its LAN. */
+const UNWANTED_UNITS = { 'avahi-daemon': ['avahi-daemon.service', 'avahi-daemon.socket'] };
+
+function succeeds(command) {
+  const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
+  return spawnSync('/bin/sh', ['-c', command], { env, stdio: 'ignore' }).status === 0;
+}
+
+function missingPackages(names) {
+  return names.filter((name) => {
+    if (!Object.hasOwn(SYSTEM_PACKAGES, name)) throw new Error(`Add ${name} to the table in ${__filename}`);
+    return !succeeds(SYSTEM_PACKAGES[name]);
+  });
+}
+
+/** The commands that install these packages, for root to run in order. */
+function installCommands(names) {
+  const units = names.flatMap((name) => UNWANTED_UNITS[name] ?? []);
+  // What "systemctl mask" does, but it also holds where systemd is not running yet.
+  const masks = units.map((unit) => ['ln', '-sf', '/dev/null', `/etc/systemd/system/${unit}`]);
+  const apt = ['env', 'DEBIAN_FRONTEND=noninteractive', 'apt-get', '-q', '-o', 'DPkg::Lock::Timeout=120'];
+  return [
+    [...apt, 'update'],
+    ...(units.length > 0 ? [['mkdir', '-p', '/etc/systemd/system'], ...masks] : []),
+    [...apt, 'install', '--yes', '--no-install-recommends', '--no-remove', ...names],
+  ];
+}
+
+/** Says what it will install, then installs it. Throws where it cannot. */
+function installPackages(names) {
+  if (!existsSync('/etc/debian_version')) throw new Error('Only Debian and its relatives are set up automatically.');
+  const sudo = process.getuid() === 0 ? [] : ['sudo'];
+  console.error(`Installing Debian packages${sudo.length > 0 ? ' with sudo' : ''}: ${names.join(' ')}`);
+  for (const name of names.filter((each) => each in UNWANTED_UNITS)) {
+    const units = UNWANTED_UNITS[name].join(' ');
+    console.error(`The system's ${name} stays off. To use it: sudo systemctl unmask ${units}`);
+  }
+  for (const command of installCommands(names)) runStep(...sudo, ...command);
+}
+
+module.exports = { SYSTEM_PACKAGES, installCommands, installPackages, missingPackages };
