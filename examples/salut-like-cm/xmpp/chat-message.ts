@@ -1,0 +1,87 @@
+import { xml, type Element } from './element';
+import { NS } from './namespaces';
+import { StanzaError } from './stanza-error';
+import { MAX_STANZA_ELEMENTS } from './stream-parser';
+
+const CHAT_STATES = ['active', 'composing', 'paused', 'inactive', 'gone'] as const;
+const ACTION_PREFIX = '/me ';
+/** Keeps the markup of a long paste within what the other side accepts. */
+const MAX_LINE_BREAKS = MAX_STANZA_ELEMENTS / 2;
+
+/** XEP-0085. */
+export type ChatState = (typeof CHAT_STATES)[number];
+
+export interface ChatMessage {
+  readonly kind: 'normal' | 'action' | 'notice';
+  /** Plain text. An action's is without its `/me `. */
+  readonly text: string;
+}
+
+/** What a `<message>` says: some text, a chat state, both, or neither. */
+export interface Chat {
+  readonly id?: string;
+  readonly message?: ChatMessage;
+  readonly state?: ChatState;
+}
+
+export interface ReceivedChat extends Chat {
+  /** Set if this is a message of ours coming back. `id` and `message` are then what the peer repeated of it. */
+  readonly bounce?: StanzaError;
+}
+
+export function encodeChat({ id, message, state }: Chat): Element {
+  const stanza = xml('message', { type: message?.kind === 'notice' ? 'normal' : 'chat', id });
+  if (message) {
+    const text = message.kind === 'action' ? ACTION_PREFIX + message.text : message.text;
+    stanza.children.push(xml('body', {}, text));
+    if (/[<>&\n]/.test(text)) stanza.children.push(markupOf(text));
+  }
+  if (state) stanza.children.push(xml(state, { xmlns: NS.chatStates }));
+  return stanza;
+}
+
+export function decodeChat(stanza: Element): ReceivedChat {
+  const id = stanza.attributes.id && detach(stanza.attributes.id);
+  if (stanza.attributes.type === 'error') return { id, message: messageOf(stanza), bounce: StanzaError.from(stanza) };
+
+  // XEP-0022: with an <id/> this is iChat's typing notice, and a body is only the draft so far. Without one, as
+  // libpurple sends it, it is a real message that asks for such notices.
+  const event = stanza.child('x', NS.events);
+  if (event?.child('id')) {
+    if (event.child('composing')) return { id, state: 'composing' };
+    if (event.elements.length === 1) return { id, message: messageOf(stanza), state: 'active' };
+  }
+  return { id, message: messageOf(stanza), state: stateOf(stanza) };
+}
+
+/**
+ * libpurple shows a plain body as if it were HTML, so `1 < 2 <b>` loses its end. It prefers an XHTML body, and
+ * treats that properly, but only what is inside a `<font>`.
+ */
+function markupOf(text: string): Element {
+  const font = xml('font');
+  for (const [index, line] of text.split('\n').entries()) {
+    if (index > 0) font.children.push(index <= MAX_LINE_BREAKS ? xml('br') : '\n');
+    font.children.push(line);
+  }
+  return xml('html', { xmlns: NS.xhtmlIm }, xml('body', { xmlns: NS.xhtml }, font));
+}
+
+function messageOf(stanza: Element): ChatMessage | undefined {
+  const body = stanza.child('body')?.text;
+  if (!body) return undefined;
+  const text = detach(body);
+  if (text.startsWith(ACTION_PREFIX)) return { kind: 'action', text: text.slice(ACTION_PREFIX.length) };
+  const { type } = stanza.attributes;
+  return { kind: type === 'chat' || type === 'groupchat' || type === 'error' ? 'normal' : 'notice', text };
+}
+
+function stateOf(stanza: Element): ChatState | undefined {
+  const name = stanza.elements.find(({ namespace }) => namespace === NS.chatStates)?.name;
+  return CHAT_STATES.find((state) => state === name);
+}
+
+/** A parsed string is a slice that keeps its whole chunk of input alive, and an unread message is kept for long. */
+function detach(text: string): string {
+  return Buffer.from(text).toString();
+}

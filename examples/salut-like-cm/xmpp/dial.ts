@@ -1,0 +1,71 @@
+import { once } from 'node:events';
+import { connect, type Socket } from 'node:net';
+import { Lifetime, messageOf } from 'telepathy-ts';
+import type { Endpoint } from '../contacts/service-resolver';
+import { awaitDiscovery, type StreamContext } from './await-discovery';
+import { SendError } from './send-error';
+import { XmppStream } from './xmpp-stream';
+
+/** For each address. A neighbour answers in milliseconds; this allows for two lost packets. */
+export const CONNECT_TIMEOUT = 4000;
+const MAX_ATTEMPTS = 16;
+
+/**
+ * Opens a stream to a contact, trying each endpoint in turn, those discovered on the way included.
+ *
+ * @param signal - Owns the attempt, and then the stream.
+ * @throws SendError if no endpoint answers.
+ */
+export async function dial(context: StreamContext, name: string, signal: AbortSignal): Promise<XmppStream> {
+  const failures = new Map<string, string>();
+  const untried = (): Endpoint | undefined =>
+    context.contacts.get(name)?.endpoints.find((endpoint) => !failures.has(describe(endpoint)));
+
+  // A contact appears a moment before its addresses do.
+  let endpoint = await awaitDiscovery(context, untried, signal);
+  for (; endpoint && failures.size < MAX_ATTEMPTS && !signal.aborted; endpoint = untried()) {
+    try {
+      return await openStream(context, name, endpoint, signal);
+    } catch (error) {
+      failures.set(describe(endpoint), messageOf(error));
+    }
+  }
+  const details = [...failures].map(([where, why]) => `${where}: ${why}`).join('; ');
+  throw new SendError('unreachable', `cannot reach ${name} (${details || 'no address is announced'})`);
+}
+
+async function openStream(
+  context: StreamContext,
+  name: string,
+  endpoint: Endpoint,
+  signal: AbortSignal,
+): Promise<XmppStream> {
+  const { contacts, clock } = context;
+  const stream = new XmppStream(await openSocket(context, endpoint, signal), clock, signal);
+  stream.sendHeader(contacts.ownName, name);
+  // Salut answers with an empty `from`, so any will do except another user's, who may have taken over the port.
+  const { from = '' } = (await stream.header).attributes;
+  const answeredByOther = from !== name && contacts.get(from)?.online;
+  if (stream.writable && !answeredByOther) return stream;
+  stream.destroy();
+  throw new Error(answeredByOther ? `${from} answered` : 'the stream was refused');
+}
+
+async function openSocket({ clock }: StreamContext, { address, port }: Endpoint, signal: AbortSignal): Promise<Socket> {
+  const socket = connect({ host: address, port, allowHalfOpen: true });
+  const attempt = new Lifetime(signal);
+  clock.after(CONNECT_TIMEOUT, () => socket.destroy(new Error('timed out')), attempt.signal);
+  try {
+    await once(socket, 'connect', { signal: attempt.signal });
+    return socket;
+  } catch (error) {
+    socket.destroy();
+    throw error;
+  } finally {
+    attempt.abort();
+  }
+}
+
+function describe({ address, port }: Endpoint): string {
+  return `${address} port ${port}`;
+}

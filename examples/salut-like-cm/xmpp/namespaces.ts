@@ -1,0 +1,11 @@
+export const NS = {
+  client: 'jabber:client',
+  streams: 'http://etherx.jabber.org/streams',
+  streamErrors: 'urn:ietf:params:xml:ns:xmpp-streams',
+  stanzaErrors: 'urn:ietf:params:xml:ns:xmpp-stanzas',
+  discoInfo: 'http://jabber.org/protocol/disco#info',
+  chatStates: 'http://jabber.org/protocol/chatstates',
+  events: 'jabber:x:event',
+  xhtmlIm: 'http://jabber.org/protocol/xhtml-im',
+  xhtml: 'http://www.w3.org/1999/xhtml',
+} as const;

@@ -1,0 +1,156 @@
+import { Lifetime, messageOf, onAbort } from 'telepathy-ts';
+import type { Clock } from '../clock';
+import type { Element } from './element';
+import { SendError } from './send-error';
+import type { Route, XmppStream } from './xmpp-stream';
+
+/** What may wait for one contact, for a stream to open or for room in one. */
+export const MAX_QUEUED_BYTES = 4 * 1024 * 1024;
+/** After this long, what we wrote on one stream can no longer be overtaken by what we write on another. */
+const SETTLING_TIME = 5000;
+
+/** A stanza, with the contact whose stream carried it. Its own `from` proves nothing: do not read it. */
+export interface Received extends Route {
+  readonly contact: string;
+  readonly stanza: Element;
+}
+
+export interface PeerHost {
+  readonly clock: Clock;
+  /** Opens a stream that `signal` owns, or rejects with a `SendError`. */
+  dial(signal: AbortSignal): Promise<XmppStream>;
+  /** Must not throw. */
+  received(received: Received): void;
+  /** The last stream or dial has ended. */
+  emptied(): void;
+}
+
+interface Waiter {
+  proceed(stream: XmppStream): void;
+  fail(error: SendError): void;
+}
+
+/**
+ * The streams to and from one contact, and what waits to be sent on them.
+ *
+ * When both sides dial at once there are two streams. We read both and write on one: closing the spare would need an
+ * agreement that the protocol does not have, so it is left to go idle.
+ */
+export class Peer {
+  private readonly streams = new Set<XmppStream>();
+  private readonly waiters: Waiter[] = [];
+  private dialling: Lifetime | undefined;
+  private writer: XmppStream | undefined;
+  private lastWrite = 0;
+  private queuedBytes = 0;
+  private paused = false;
+  private closing = false;
+
+  constructor(
+    private readonly name: string,
+    private readonly host: PeerHost,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  /** Resolves when the kernel has taken the text. Texts leave in the order of the calls. */
+  send(text: string, size: number): Promise<void> {
+    return new Promise((resolve, reject) => {
+      if (this.queuedBytes + size > MAX_QUEUED_BYTES) {
+        throw new SendError('congested', `too much is already waiting to be sent to ${this.name}`);
+      }
+      this.queuedBytes += size;
+      const settle = (error?: SendError): void => {
+        this.queuedBytes -= size;
+        if (error) reject(error);
+        else resolve();
+      };
+      const written = (error?: Error | null): void =>
+        settle(error ? new SendError('unreachable', `the stream to ${this.name} broke: ${error.message}`) : undefined);
+      this.whenOpen({ proceed: (stream) => stream.write(text, written), fail: settle });
+    });
+  }
+
+  route(): Promise<Route> {
+    return new Promise((resolve, fail) => this.whenOpen({ proceed: (stream) => resolve(stream.route), fail }));
+  }
+
+  /** Takes an open stream, whichever side dialled. */
+  adopt(stream: XmppStream): void {
+    this.streams.add(stream);
+    onAbort(stream.signal, () => {
+      this.streams.delete(stream);
+      this.reportIfEmpty();
+    });
+    if (stream.writable) for (const waiter of this.waiters.splice(0)) this.whenOpen(waiter);
+    if (this.closing) stream.close();
+    this.applyPause(stream);
+  }
+
+  setPaused(paused: boolean): void {
+    if (paused === this.paused) return;
+    this.paused = paused;
+    for (const stream of this.streams) this.applyPause(stream);
+  }
+
+  /** Fails what waits for a stream, and closes the streams: their other ends may be dead without our knowing. */
+  hangUp(error: SendError): void {
+    this.failWaiters(error);
+    this.dialling?.abort();
+    this.dialling = undefined;
+    for (const stream of this.streams) stream.close();
+    this.reportIfEmpty();
+  }
+
+  /** Closes every stream, after letting a dial in progress deliver what waits for it. */
+  close(): void {
+    this.closing = true;
+    for (const stream of this.streams) stream.close();
+  }
+
+  private applyPause(stream: XmppStream): void {
+    if (this.paused) stream.pause();
+    else stream.read((stanza) => this.host.received({ contact: this.name, stanza, ...stream.route }));
+  }
+
+  private whenOpen(waiter: Waiter): void {
+    const stream = this.chooseWriter();
+    if (stream) return waiter.proceed(stream);
+    this.waiters.push(waiter);
+    if (!this.dialling) void this.dial();
+  }
+
+  /** Keeps to one stream while order is at stake. Otherwise the newest is the likeliest to have someone at its end. */
+  private chooseWriter(): XmppStream | undefined {
+    const now = this.host.clock.now();
+    const settled = now - this.lastWrite > SETTLING_TIME;
+    if (settled || !this.writer?.writable) this.writer = [...this.streams].findLast((stream) => stream.writable);
+    this.lastWrite = now;
+    return this.writer;
+  }
+
+  private async dial(): Promise<void> {
+    const attempt = (this.dialling = new Lifetime(this.signal));
+    try {
+      const stream = await this.host.dial(attempt.signal);
+      onAbort(stream.signal, () => attempt.abort());
+      this.adopt(stream);
+      if (this.waiters.length > 0) throw new Error(`${this.name} closed the stream`);
+    } catch (error) {
+      // `hangUp` has dealt with the waiters of an attempt that it ended. Any that wait now are another attempt's.
+      if (this.dialling === attempt) {
+        this.failWaiters(error instanceof SendError ? error : new SendError('unreachable', messageOf(error)));
+      }
+      attempt.abort();
+    }
+    if (this.dialling === attempt) this.dialling = undefined;
+    this.reportIfEmpty();
+  }
+
+  private failWaiters(error: SendError): void {
+    for (const waiter of this.waiters.splice(0)) waiter.fail(error);
+  }
+
+  private reportIfEmpty(): void {
+    if (this.streams.size === 0 && !this.dialling) this.host.emptied();
+  }
+}
