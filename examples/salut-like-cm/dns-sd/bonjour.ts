@@ -1,0 +1,51 @@
+/** The seam to bonjour-service: its multicast socket and its packet codec, without its browser and publisher. */
+import type { Socket } from 'node:dgram';
+import type { EventEmitter } from 'node:events';
+import { createRequire } from 'node:module';
+import { Server } from 'bonjour-service/dist/lib/mdns-server';
+import { nameCodec } from './name-codec';
+import type { Endpoint } from './transport';
+
+export interface WireEntry {
+  readonly name: string;
+  readonly type: string;
+  readonly class?: string;
+  readonly ttl?: number;
+  readonly flush?: boolean;
+  readonly data?: unknown;
+}
+
+export interface WirePacket {
+  readonly type: 'query' | 'response';
+  readonly id: number;
+  readonly flags: number;
+  readonly questions: WireEntry[];
+  readonly answers: WireEntry[];
+  readonly authorities: WireEntry[];
+  readonly additionals: WireEntry[];
+}
+
+interface DnsPacket {
+  readonly name: object;
+  encode(packet: WirePacket): Buffer;
+  decode(bytes: Buffer): WirePacket;
+  readonly answer: { encode(record: WireEntry): Buffer; encodingLength(record: WireEntry): number };
+}
+
+/** Emits `ready`, `packet`, `warning` and `error`. */
+export interface Mdns extends EventEmitter {
+  send(packet: WirePacket, to: Endpoint | undefined, sent: (error?: Error | null) => void): void;
+  destroy(closed: () => void): void;
+}
+
+// Found the way bonjour-service finds it, so that this is the copy it uses however the packages are laid out.
+const multicastDnsPath = createRequire(require.resolve('bonjour-service')).resolve('multicast-dns');
+export const dnsPacket = createRequire(multicastDnsPath)('dns-packet') as DnsPacket;
+Object.assign(dnsPacket.name, nameCodec);
+
+/** Binds `socket` to the mDNS port of `group`. Joining the group is left to the caller, who knows the interface. */
+export function openMdns(socket: Socket, group: string): Mdns {
+  const options = { socket, ip: group, bind: group, multicast: false, port: undefined };
+  const mdns = new Server(options).mdns as Mdns;
+  return mdns.removeAllListeners('query');
+}

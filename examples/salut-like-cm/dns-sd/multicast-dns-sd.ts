@@ -1,0 +1,151 @@
+import { Lifetime, Logger, onAbort } from 'telepathy-ts';
+import type { Clock } from '../clock';
+import { browseOn, lookUpOn, resolveOn } from './discovery';
+import type { Advertisement, BrowseListener, DnsSd, Link, Publication, Resolution, Service } from './dns-sd';
+import { MdnsLink, type LinkTask } from './mdns-link';
+import { cutUtf8, escapeLabel, MAX_LABEL_BYTES } from './names';
+import { PublishedService } from './published-service';
+import type { Network, Transport, TransportListener } from './transport';
+
+const log = new Logger('dns-sd');
+
+interface Operation {
+  /** Starts the operation's part on a link, if it has one there. */
+  start(link: MdnsLink): LinkTask | undefined;
+  /** Called after a link has gone and its task has been stopped. */
+  linkLost?(): void;
+}
+
+/** Runs each operation on the links that it concerns, as they come and go. */
+export class MulticastDnsSd implements DnsSd {
+  private readonly lifetime = new Lifetime();
+  private readonly operations = new Set<Operation>();
+  private readonly links = new Map<MdnsLink, Map<Operation, LinkTask | undefined>>();
+  private readonly target: string;
+  private closed?: Promise<void>;
+
+  constructor(
+    readonly hostName: string,
+    private readonly network: Network,
+    private readonly clock: Clock,
+  ) {
+    this.target = privateHostName(hostName);
+    network.watch((transport) => this.addLink(transport));
+  }
+
+  browse(type: string, listener: BrowseListener, signal: AbortSignal): void {
+    const added = this.guard((service: Service) => listener.added(service), signal);
+    const removed = this.guard((service: Service) => listener.removed(service), signal);
+    this.run({ start: (link) => browseOn(link, type, { added, removed }) }, signal);
+  }
+
+  resolve(service: Service, resolved: (resolution: Resolution) => void, signal: AbortSignal): void {
+    this.runOn(service, (link) => resolveOn(link, service, this.guard(resolved, signal)), signal);
+  }
+
+  lookUp(host: string, where: Link, found: (addresses: readonly string[]) => void, signal: AbortSignal): void {
+    this.runOn(where, (link) => lookUpOn(link, host, this.guard(found, signal)), signal);
+  }
+
+  async publish(advertisement: Advertisement, signal: AbortSignal): Promise<Publication> {
+    await this.network.ready();
+    const lifetime = new Lifetime(signal);
+    const detach = onAbort(this.lifetime.signal, () => lifetime.abort(this.lifetime.signal.reason));
+    onAbort(lifetime.signal, detach);
+    lifetime.signal.throwIfAborted();
+
+    return new Promise((resolve, reject) => {
+      const renamed = this.guard((name: string) => advertisement.renamed?.(name), lifetime.signal);
+      let published = false;
+      const service: PublishedService = new PublishedService(advertisement, this.target, {
+        named(name) {
+          if (published) renamed(name);
+          published = true;
+          resolve(service);
+        },
+        failed(error) {
+          if (published) log.error(`${service.name} was withdrawn, for want of another name`, error);
+          lifetime.abort(error);
+        },
+      });
+      onAbort(lifetime.signal, () => reject(lifetime.signal.reason as Error));
+      this.run({ start: (link) => service.offerOn(link), linkLost: () => service.settle() }, lifetime.signal);
+      // With no link there is nobody to object.
+      service.settle();
+    });
+  }
+
+  close(): Promise<void> {
+    if (!this.closed) {
+      this.lifetime.abort(new Error('DNS-SD has been closed'));
+      this.operations.clear();
+      for (const link of this.links.keys()) this.removeLink(link);
+      this.closed = this.network.close();
+    }
+    return this.closed;
+  }
+
+  private run(operation: Operation, signal: AbortSignal): void {
+    if (signal.aborted || this.lifetime.signal.aborted) return;
+    this.operations.add(operation);
+    for (const [link, tasks] of this.links) tasks.set(operation, operation.start(link));
+    onAbort(signal, () => {
+      this.operations.delete(operation);
+      for (const tasks of this.links.values()) {
+        tasks.get(operation)?.stop();
+        tasks.delete(operation);
+      }
+    });
+  }
+
+  private runOn({ interface: name, family }: Link, start: (link: MdnsLink) => LinkTask, signal: AbortSignal): void {
+    const concerns = ({ transport }: MdnsLink): boolean => transport.interface === name && transport.family === family;
+    this.run({ start: (link) => (concerns(link) ? start(link) : undefined) }, signal);
+  }
+
+  private addLink(transport: Transport): TransportListener {
+    const link = new MdnsLink(this.clock, transport);
+    const tasks = new Map(Array.from(this.operations, (operation) => [operation, operation.start(link)]));
+    this.links.set(link, tasks);
+    return {
+      received: (message, from) => link.receive(message, from),
+      readdressed() {
+        link.querier.restart();
+        for (const task of tasks.values()) task?.readdressed?.();
+      },
+      lost: () => this.removeLink(link),
+    };
+  }
+
+  private removeLink(link: MdnsLink): void {
+    const tasks = this.links.get(link) ?? [];
+    // First, since a browser that hears of its losses may start and end operations.
+    this.links.delete(link);
+    for (const [, task] of tasks) task?.stop();
+    link.close();
+    for (const operation of this.operations) operation.linkLost?.();
+  }
+
+  /** Keeps a caller's callback from running after its operation has ended, and its bugs out of the state machines. */
+  private guard<Value>(callback: (value: Value) => void, signal: AbortSignal): (value: Value) => void {
+    return (value) => {
+      if (signal.aborted || this.lifetime.signal.aborted) return;
+      try {
+        callback(value);
+      } catch (error) {
+        log.error('A listener failed', error);
+      }
+    };
+  }
+}
+
+/**
+ * The name that our SRV records point to: `laptop-5f3a9c01d2e4.local`. Plain `laptop.local` may belong to Avahi, to
+ * another user's daemon or to another machine, and any address that we added to it or took from it would harm them.
+ * A random name is unique without probing (RFC 6762 section 8.1).
+ */
+function privateHostName(hostName: string): string {
+  // Math.random is seeded from the system's entropy, and spares loading the crypto module.
+  const suffix = `-${Math.floor(Math.random() * 2 ** 48).toString(16).padStart(12, '0')}`;
+  return `${escapeLabel(cutUtf8(hostName, MAX_LABEL_BYTES - suffix.length))}${suffix}.local`;
+}

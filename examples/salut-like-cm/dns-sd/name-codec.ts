@@ -1,0 +1,51 @@
+import { escapeLabel, labelsOf, MAX_LABEL_BYTES } from './names';
+
+/** RFC 6762 appendix C: not counting the final zero. */
+const MAX_NAME_BYTES = 255;
+/** RFC 1035 section 4.1.4. */
+const POINTER = 0xc0;
+/** No name has more labels than this, so none needs more pointers. */
+const MAX_POINTERS = 128;
+
+function encodingLength(name: string): number {
+  return labelsOf(name).reduce((length, label) => length + 1 + label.length, 1);
+}
+
+function encode(name: string, buffer: Buffer = Buffer.alloc(encodingLength(name)), start = 0): Buffer {
+  let offset = start;
+  for (const label of labelsOf(name)) {
+    if (label.length > MAX_LABEL_BYTES) throw new RangeError(`A label of ${name} is over ${MAX_LABEL_BYTES} bytes`);
+    offset = buffer.writeUInt8(label.length, offset);
+    offset += label.copy(buffer, offset);
+  }
+  if (offset - start > MAX_NAME_BYTES) throw new RangeError(`${name} is over ${MAX_NAME_BYTES} bytes`);
+  encode.bytes = buffer.writeUInt8(0, offset) - start;
+  return buffer;
+}
+encode.bytes = 0;
+
+function decode(buffer: Buffer, start = 0): string {
+  const labels: string[] = [];
+  let offset = start;
+  let end: number | undefined;
+  let size = 0;
+  let pointers = 0;
+  for (let length = buffer.readUInt8(offset); length > 0; length = buffer.readUInt8(offset)) {
+    if (length >= POINTER) {
+      if (++pointers > MAX_POINTERS) throw new RangeError('A name points in circles');
+      end ??= offset + 2;
+      offset = buffer.readUInt16BE(offset) - (POINTER << 8);
+    } else {
+      size += 1 + length;
+      if (length > MAX_LABEL_BYTES || size > MAX_NAME_BYTES) throw new RangeError('A name is too long');
+      labels.push(escapeLabel(buffer.subarray(offset + 1, offset + 1 + length)));
+      offset += 1 + length;
+    }
+  }
+  decode.bytes = (end ?? offset + 1) - start;
+  return labels.join('.') || '.';
+}
+decode.bytes = 0;
+
+/** Stands in for dns-packet's name codec, which has no escapes. As there, `bytes` is the size of the last name. */
+export const nameCodec = { encode, decode, encodingLength };

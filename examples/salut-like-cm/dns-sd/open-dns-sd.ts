@@ -1,0 +1,11 @@
+import { hostname } from 'node:os';
+import { systemClock } from '../clock';
+import type { DnsSd } from './dns-sd';
+import { LinkWatcher } from './link-watcher';
+import { MulticastDnsSd } from './multicast-dns-sd';
+
+/** Starts DNS-SD on every link of this host. It keeps the process alive until it is closed. */
+export function openDnsSd(): DnsSd {
+  const label = hostname().replace(/\..*/, '') || 'localhost';
+  return new MulticastDnsSd(label, new LinkWatcher(systemClock), systemClock);
+}

@@ -1,0 +1,171 @@
+import type { Clock } from '../clock';
+import { Alarm, randomIn } from './alarm';
+import { packKnownAnswers, packQuestions } from './packing';
+import { RecordCache } from './record-cache';
+import { questionKey, type DnsRecord, type Question, type RecordType } from './records';
+import type { Message, Transport } from './transport';
+
+/** RFC 6762 section 5.2: the wait before a query. Questions that come up during it share its packets. */
+const QUERY_DELAY = [20, 120] as const;
+/** RFC 6762 section 5.2: the interval between queries starts at a second and doubles up to an hour. */
+const FIRST_INTERVAL = 1000;
+const MAX_INTERVAL = 3_600_000;
+
+interface Interest {
+  readonly question: Question<RecordType>;
+  readonly watchers: Set<() => void>;
+  readonly retry: Alarm;
+  interval: number;
+  lastAsked: number;
+}
+
+/** Asks one link for the records that are being watched, and keeps them fresh. */
+export class Querier {
+  private readonly cache: RecordCache;
+  private readonly interests = new Map<string, Interest>();
+  private readonly toAsk = new Set<Interest>();
+  private readonly toTell = new Set<Interest>();
+  private readonly asking: Alarm;
+  private readonly telling: Alarm;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly transport: Transport,
+  ) {
+    this.asking = new Alarm(clock, () => this.sendQueries());
+    this.telling = new Alarm(clock, () => this.tellWatchers());
+    this.cache = new RecordCache(clock, {
+      changed: (key) => this.tell(this.interests.get(key)),
+      stale: (key) => this.refresh(this.interests.get(key)),
+    });
+  }
+
+  /**
+   * Calls `changed` soon, and whenever the answers to `question` may have changed, until the returned function is
+   * called. `changed` runs on a turn of its own, after whole packets have been taken in. It must not throw.
+   */
+  watch(question: Question<RecordType>, changed: () => void): () => void {
+    const key = questionKey(question);
+    const interest = this.interests.get(key) ?? this.addInterest(key, question);
+    interest.watchers.add(changed);
+    this.tell(interest);
+    return () => {
+      if (interest.watchers.delete(changed) && interest.watchers.size === 0) this.removeInterest(key, interest);
+    };
+  }
+
+  /** The answers known now, the most recently heard last. */
+  answers<Type extends RecordType>(question: Question<Type>): DnsRecord<Type>[] {
+    return this.cache.get(question);
+  }
+
+  /** Checks that a watched record still has an owner, and drops it if not. */
+  reconfirm(record: DnsRecord): void {
+    this.cache.doubt(record);
+  }
+
+  hearResponse({ answers = [], additionals = [] }: Message): void {
+    this.cache.add([...answers, ...additionals]);
+  }
+
+  /** Starts every query afresh, since the link may now lead somewhere else (RFC 6762 section 10.3). */
+  restart(): void {
+    for (const interest of this.interests.values()) {
+      for (const record of this.cache.get(interest.question)) this.cache.doubt(record);
+      interest.interval = FIRST_INTERVAL;
+      this.ask(interest);
+    }
+  }
+
+  close(): void {
+    for (const [key, interest] of this.interests) this.removeInterest(key, interest);
+    this.asking.clear();
+    this.telling.clear();
+    this.cache.clear();
+  }
+
+  private addInterest(key: string, question: Question<RecordType>): Interest {
+    const interest: Interest = {
+      question,
+      watchers: new Set(),
+      retry: new Alarm(this.clock, () => this.ask(interest)),
+      interval: FIRST_INTERVAL,
+      lastAsked: -Infinity,
+    };
+    this.interests.set(key, interest);
+    this.cache.pin(key);
+    if (!this.isSettled(interest)) this.ask(interest);
+    return interest;
+  }
+
+  private removeInterest(key: string, interest: Interest): void {
+    interest.watchers.clear();
+    interest.retry.clear();
+    this.toAsk.delete(interest);
+    this.interests.delete(key);
+    this.cache.unpin(key);
+  }
+
+  /** There can always be one more instance of a type. Any other question has one owner, who answers it in full. */
+  private isSettled({ question }: Interest): boolean {
+    return question.type !== 'PTR' && this.cache.get(question).length > 0;
+  }
+
+  private refresh(interest: Interest | undefined): void {
+    // Many instances go stale together, and one query renews them all.
+    if (interest && this.clock.now() - interest.lastAsked >= FIRST_INTERVAL) this.enqueue(interest);
+  }
+
+  /** Asks now, and again at growing intervals until the question is settled. */
+  private ask(interest: Interest): void {
+    this.enqueue(interest);
+    if (this.isSettled(interest)) return;
+    interest.retry.set(QUERY_DELAY[1] + interest.interval);
+    interest.interval = Math.min(interest.interval * 2, MAX_INTERVAL);
+  }
+
+  private enqueue(interest: Interest): void {
+    if (this.toAsk.size === 0) this.asking.set(randomIn(QUERY_DELAY));
+    this.toAsk.add(interest);
+  }
+
+  private sendQueries(): void {
+    const plain: Question[] = [];
+    const messages: Message[] = [];
+    for (const interest of this.toAsk) {
+      const { question } = interest;
+      const known = question.type === 'PTR' ? this.cache.knownAnswers(question) : [];
+      if (known.length > 0) messages.push(...packKnownAnswers(question, known));
+      else plain.push(question);
+      interest.lastAsked = this.clock.now();
+    }
+    this.toAsk.clear();
+    for (const message of [...packQuestions(plain), ...messages]) this.transport.send(message);
+  }
+
+  private tell(interest: Interest | undefined): void {
+    if (!interest) return;
+    this.toTell.add(interest);
+    this.telling.setWithin(0);
+  }
+
+  private tellWatchers(): void {
+    const interests = [...this.toTell];
+    this.toTell.clear();
+    for (const interest of interests) {
+      if (interest.watchers.size > 0 && interest.question.type !== 'PTR') this.followUp(interest);
+      for (const changed of interest.watchers) changed();
+    }
+  }
+
+  /** Stops asking a question that has been answered, and takes it up again when the answer has expired. */
+  private followUp(interest: Interest): void {
+    if (this.isSettled(interest)) {
+      this.toAsk.delete(interest);
+      interest.retry.clear();
+      interest.interval = FIRST_INTERVAL;
+    } else if (interest.interval === FIRST_INTERVAL) {
+      this.ask(interest);
+    }
+  }
+}

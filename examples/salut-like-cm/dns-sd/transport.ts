@@ -1,0 +1,50 @@
+import type { Link } from './dns-sd';
+import type { DnsRecord, Question } from './records';
+
+export const MDNS_PORT = 5353;
+
+export interface Message {
+  readonly type: 'query' | 'response';
+  readonly id?: number;
+  /** More known answers follow (RFC 6762 section 7.2). */
+  readonly truncated?: boolean;
+  readonly questions?: readonly Question[];
+  readonly answers?: readonly DnsRecord[];
+  readonly authorities?: readonly DnsRecord[];
+  readonly additionals?: readonly DnsRecord[];
+}
+
+export interface Endpoint {
+  readonly address: string;
+  readonly port: number;
+}
+
+/** The way onto one link. What is multicast comes back to the sender too. */
+export interface Transport extends Link {
+  /** This host's addresses on the link. */
+  readonly addresses: readonly string[];
+  readonly loopback: boolean;
+
+  /** Multicasts `message`, or sends it `to` one host. Never throws: a failure is one more lost packet. */
+  send(message: Message, to?: Endpoint): void;
+}
+
+export interface TransportListener {
+  received(message: Message, from: Endpoint): void;
+  /** The transport's `addresses` have changed. */
+  readdressed(): void;
+  /** The link has gone. Nothing is called after this. */
+  lost(): void;
+}
+
+/** The links of a host. */
+export interface Network {
+  /** Calls `found` for each link as it becomes usable, never before returning. Call it once. */
+  watch(found: (transport: Transport) => TransportListener): void;
+
+  /** Resolves when the links that exist now have been reported. Rejects if there are some, but none can be used. */
+  ready(): Promise<void>;
+
+  /** Resolves when everything sent is out and the sockets are closed. No listener is called once this has been. */
+  close(): Promise<void>;
+}
