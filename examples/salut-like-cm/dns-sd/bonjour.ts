@@ -4,7 +4,7 @@ import type { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { Server } from 'bonjour-service/dist/lib/mdns-server';
 import { nameCodec } from './name-codec';
-import type { Endpoint } from './transport';
+import { MDNS_PORT, type Endpoint } from './transport';
 
 export interface WireEntry {
   readonly name: string;
@@ -45,7 +45,7 @@ Object.assign(dnsPacket.name, nameCodec);
 
 /** Binds `socket` to the mDNS port of `group`. Joining the group is left to the caller, who knows the interface. */
 export function openMdns(socket: Socket, group: string): Mdns {
-  const options = { socket, ip: group, bind: group, multicast: false, port: undefined };
+  const options = { socket, ip: group, bind: group, multicast: false, port: MDNS_PORT };
   const mdns = new Server(options).mdns as Mdns;
   return mdns.removeAllListeners('query');
 }

@@ -38,7 +38,11 @@ export function browseOn({ querier, transport }: MdnsLink, type: string, listene
   };
 }
 
-export function resolveOn({ querier }: MdnsLink, service: Service, resolved: (resolution: Resolution) => void): LinkTask {
+export function resolveOn(
+  { querier }: MdnsLink,
+  service: Service,
+  resolved: (resolution: Resolution) => void,
+): LinkTask {
   const name = serviceName(service.name, service.type);
   let reported: string | undefined;
   let hadSrv = false;
@@ -47,7 +51,8 @@ export function resolveOn({ querier }: MdnsLink, service: Service, resolved: (re
     const srv = querier.answers({ name, type: 'SRV' }).at(-1);
     const txt = querier.answers({ name, type: 'TXT' }).at(-1);
     // A host that vanishes leaves its SRV record for two minutes, but its PTR record for over an hour.
-    if (hadSrv && !srv) querier.reconfirm({ name: typeName(service.type), type: 'PTR', ttl: 0, flush: false, data: name });
+    if (hadSrv && !srv)
+      querier.reconfirm({ name: typeName(service.type), type: 'PTR', ttl: 0, flush: false, data: name });
     hadSrv = srv !== undefined;
     if (!srv || !txt) return;
 

@@ -49,7 +49,9 @@ export class LinkWatcher implements Network {
   }
 
   private async look(found: (transport: Transport) => TransportListener): Promise<void> {
-    const present = new Map(hostLinks().map((link) => [`${link.interface} ${link.family} ${link.hardwareAddress}`, link]));
+    const present = new Map(
+      hostLinks().map((link) => [`${link.interface} ${link.family} ${link.hardwareAddress}`, link]),
+    );
     for (const key of this.failures.keys()) if (!present.has(key)) this.failures.delete(key);
     for (const key of this.links.keys()) if (!present.has(key)) await this.drop(key);
     for (const [key, link] of present) {

@@ -146,6 +146,8 @@ export class MulticastDnsSd implements DnsSd {
  */
 function privateHostName(hostName: string): string {
   // Math.random is seeded from the system's entropy, and spares loading the crypto module.
-  const suffix = `-${Math.floor(Math.random() * 2 ** 48).toString(16).padStart(12, '0')}`;
+  const suffix = `-${Math.floor(Math.random() * 2 ** 48)
+    .toString(16)
+    .padStart(12, '0')}`;
   return `${escapeLabel(cutUtf8(hostName, MAX_LABEL_BYTES - suffix.length))}${suffix}.local`;
 }

@@ -28,7 +28,11 @@ export function packAnswers(
 ): Message[] {
   return split(records).map((answers) => {
     let room = answers.reduce((left, answer) => left - wireSize(answer), CAPACITY);
-    return { type: 'response', answers, additionals: extras(answers).filter((extra) => (room -= wireSize(extra)) >= 0) };
+    return {
+      type: 'response',
+      answers,
+      additionals: extras(answers).filter((extra) => (room -= wireSize(extra)) >= 0),
+    };
   });
 }
 

@@ -48,7 +48,12 @@ export class Prober {
 
   /** Probes for a name and then watches over it, until the returned function is called. */
   claim(claim: Claim): () => void {
-    const attempt: Attempt = { claim, alarm: new Alarm(this.clock, () => this.step(attempt)), probesSent: 0, won: false };
+    const attempt: Attempt = {
+      claim,
+      alarm: new Alarm(this.clock, () => this.step(attempt)),
+      probesSent: 0,
+      won: false,
+    };
     const name = foldCase(claim.name);
     this.attempts.set(name, (this.attempts.get(name) ?? new Set<Attempt>()).add(attempt));
     this.begin(attempt);

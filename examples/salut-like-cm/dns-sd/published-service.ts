@@ -42,7 +42,11 @@ export class PublishedService implements Publication {
   }
 
   offerOn(link: MdnsLink): LinkTask {
-    const offer = new LinkOffer(link, { describe: () => this.service, won: () => this.settle(), lost: () => this.rename() });
+    const offer = new LinkOffer(link, {
+      describe: () => this.service,
+      won: () => this.settle(),
+      lost: () => this.rename(),
+    });
     this.offers.add(offer);
     offer.probe();
     return {

@@ -15,7 +15,9 @@ const MIN_DEFENCE_INTERVAL = 250;
 /** RFC 6762 section 8.3: the gaps between announcements. */
 const ANNOUNCEMENT_GAPS = [1000, 2000];
 /** RFC 6762 section 6.7. */
-const MAX_LEGACY_TTL = 10;
+const LEGACY_TTL = 10;
+/** A legacy reply repeats its questions uncompressed, so a long list would make us an amplifier. */
+const MAX_LEGACY_QUESTIONS = 4;
 
 interface Entry {
   readonly record: DnsRecord;
@@ -146,7 +148,8 @@ export class Responder {
 
   /** RFC 6762 section 6.7: a plain DNS client gets a plain DNS reply. */
   private answerLegacy({ id, questions = [] }: Message, to: Endpoint): void {
-    const plain = (record: DnsRecord): DnsRecord => ({ ...record, ttl: MAX_LEGACY_TTL, flush: false });
+    if (questions.length > MAX_LEGACY_QUESTIONS) return;
+    const plain = (record: DnsRecord): DnsRecord => ({ ...record, ttl: LEGACY_TTL, flush: false });
     const records = this.matching(questions).map(({ record }) => record);
     const [reply, ...overflow] = packAnswers(records, (answers) => this.extras(answers));
     if (!reply) return;
