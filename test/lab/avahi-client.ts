@@ -28,7 +28,7 @@ export class AvahiClient extends EventEmitter {
   async call<T>(path: string, method: string, signature = '', ...body: unknown[]): Promise<T> {
     const [name, member] = method.split('.');
     const call = new Message({ destination: AVAHI, path, interface: `${AVAHI}.${name}`, member, signature, body });
-    return (await this.bus.call(call))?.body[0];
+    return (await this.bus.call(call))?.body[0] as T;
   }
 
   close(): void {
