@@ -5,6 +5,8 @@ module.exports = {
   roots: ['<rootDir>/test', '<rootDir>/src', '<rootDir>/examples'],
   testMatch: ['<rootDir>/test/**/*.test.ts'],
   globalSetup: '<rootDir>/scripts/require-isolation.js',
+  // The default is named after the uid, and in a user namespace every user is root.
+  cacheDirectory: '<rootDir>/node_modules/.cache/jest',
   // Most tests wait on peers, so no core is kept spare.
   maxWorkers: Math.min(availableParallelism(), 8),
   // 151001 asks for esModuleInterop, which TypeScript 6 always has.

@@ -56,7 +56,8 @@ function installPackages(names) {
   console.error(`Installing Debian packages${sudo.length > 0 ? ' with sudo' : ''}: ${names.join(' ')}`);
   for (const name of names.filter((each) => each in UNWANTED_UNITS)) {
     const units = UNWANTED_UNITS[name].join(' ');
-    console.error(`The system's ${name} stays off. To use it: sudo systemctl unmask ${units}`);
+    console.error(`The system's ${name} stays off, and apt may complain that it is masked.`);
+    console.error(`To use it: sudo systemctl unmask ${units}`);
   }
   for (const command of installCommands(names)) runStep(...sudo, ...command);
 }
