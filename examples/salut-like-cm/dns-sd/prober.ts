@@ -40,6 +40,8 @@ interface Attempt {
 export class Prober {
   private readonly attempts = new Map<string, Set<Attempt>>();
   private conflictTimes: number[] = [];
+  /** From too many conflicts until a name is won. */
+  private slowed = false;
 
   constructor(
     private readonly clock: Clock,
@@ -71,7 +73,7 @@ export class Prober {
     for (const [attempt] of this.rivals([...answers, ...additionals].filter(({ ttl }) => ttl > 0))) {
       // RFC 6762 section 8.1: what comes before the first probe may be stale.
       if (attempt.probesSent === 0) continue;
-      this.conflictTimes = [...this.conflictTimes, this.clock.now()].slice(-CONFLICT_LIMIT);
+      this.countConflict();
       if (attempt.won) {
         this.begin(attempt);
         attempt.claim.challenged();
@@ -99,17 +101,23 @@ export class Prober {
     });
   }
 
+  private countConflict(): void {
+    const now = this.clock.now();
+    this.conflictTimes = [...this.conflictTimes.filter((time) => now - time < CONFLICT_WINDOW), now];
+    if (this.conflictTimes.length >= CONFLICT_LIMIT) this.slowed = true;
+  }
+
   private begin(attempt: Attempt, delay = randomIn(FIRST_PROBE_DELAY)): void {
-    const recent = this.conflictTimes.filter((time) => this.clock.now() - time < CONFLICT_WINDOW);
     attempt.probesSent = 0;
     attempt.won = false;
-    attempt.alarm.set(recent.length >= CONFLICT_LIMIT ? CONFLICT_PAUSE : delay);
+    attempt.alarm.set(this.slowed ? CONFLICT_PAUSE : delay);
   }
 
   private step(attempt: Attempt): void {
     const { claim } = attempt;
     if (attempt.probesSent === PROBES) {
       attempt.won = true;
+      this.slowed = false;
       return claim.won();
     }
     attempt.probesSent++;

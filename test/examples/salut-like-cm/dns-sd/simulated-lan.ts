@@ -1,0 +1,101 @@
+import { dnsPacket } from '../../../../examples/salut-like-cm/dns-sd/bonjour';
+import { fromWire, toWire } from '../../../../examples/salut-like-cm/dns-sd/message-codec';
+import { MulticastDnsSd } from '../../../../examples/salut-like-cm/dns-sd/multicast-dns-sd';
+import type {
+  Endpoint,
+  Message,
+  Network,
+  Transport,
+  TransportListener,
+} from '../../../../examples/salut-like-cm/dns-sd/transport';
+import type { SimulatedClock } from '../simulated-clock';
+
+export interface Packet extends Message {
+  readonly time: number;
+  readonly size: number;
+  readonly from: string;
+  readonly to?: Endpoint;
+}
+
+/** One IPv4 link. Messages cross it as real bytes, in a millisecond. */
+export class SimulatedLan {
+  readonly packets: Packet[] = [];
+  readonly listeners = new Set<TransportListener>();
+  /** While true, each host hears only itself. */
+  partitioned = false;
+
+  constructor(
+    private readonly clock: SimulatedClock,
+    readonly name = 'lan0',
+  ) {}
+
+  send(
+    message: Message,
+    from: Endpoint = { address: '10.0.0.99', port: 5353 },
+    to?: Endpoint,
+    own?: TransportListener,
+  ) {
+    const bytes = dnsPacket.encode(toWire(message));
+    const heard = fromWire(dnsPacket.decode(bytes))!;
+    this.packets.push({ ...heard, time: this.clock.now(), size: bytes.length, from: from.address, to });
+    if (to) return;
+    this.clock.after(1, () => {
+      for (const listener of this.listeners) if (!this.partitioned || listener === own) listener.received(heard, from);
+    });
+  }
+
+  /** What `host` sends in the next `milliseconds`, timed from now. */
+  capture(host: string, milliseconds: number) {
+    const [first, start] = [this.packets.length, this.clock.now()];
+    this.clock.advance(milliseconds);
+    return this.packets
+      .slice(first)
+      .filter(({ from }) => from === host)
+      .map((packet) => ({ ...packet, time: packet.time - start }));
+  }
+}
+
+export class SimulatedHost implements Network {
+  readonly dnsSd: MulticastDnsSd;
+  private found!: (transport: Transport) => TransportListener;
+  private readonly unplugs: (() => void)[] = [];
+
+  constructor(clock: SimulatedClock, name = 'host') {
+    this.dnsSd = new MulticastDnsSd(name, this, clock);
+  }
+
+  plug(lan: SimulatedLan, address: string) {
+    const transport = {
+      interface: lan.name,
+      family: 'IPv4' as const,
+      loopback: false,
+      addresses: [address],
+      send(message: Message, to?: Endpoint) {
+        if (lan.listeners.has(listener)) lan.send(message, { address: this.addresses[0], port: 5353 }, to, listener);
+      },
+    };
+    const listener: TransportListener = this.found(transport);
+    lan.listeners.add(listener);
+    this.unplugs.push(() => lan.listeners.delete(listener));
+    return {
+      readdress(...addresses: string[]) {
+        transport.addresses = addresses;
+        listener.readdressed();
+      },
+      unplug() {
+        lan.listeners.delete(listener);
+        listener.lost();
+      },
+    };
+  }
+
+  watch(found: (transport: Transport) => TransportListener) {
+    this.found = found;
+  }
+
+  async ready() {}
+
+  async close() {
+    for (const unplug of this.unplugs) unplug();
+  }
+}
