@@ -1,0 +1,34 @@
+import { mkdir, readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { decodeText } from '../../manager-file/decode-text';
+import { UsageError, type Command } from '../command';
+import { generateSources } from './generate-sources';
+
+export const generateCommand: Command = {
+  usage: `Usage: telepathy-ts generate XML... --out DIR
+
+Writes typed descriptors for the D-Bus interfaces in the XML files: one module for each file, and index.ts.
+Plain introspection data works, and so do Telepathy's enums, flags, structs, mappings and errors.
+
+  --out DIR         where to write
+  --runtime MODULE  what the generated code imports (default: telepathy-ts/spec)`,
+
+  async run(args) {
+    const { values, positionals: files } = parseArgs({
+      args,
+      allowPositionals: true,
+      options: { out: { type: 'string' }, runtime: { type: 'string', default: 'telepathy-ts/spec' } },
+    });
+    if (files.length === 0) throw new UsageError('name at least one XML file');
+    if (!values.out) throw new UsageError('say where to write with --out DIR');
+
+    const inputs = new Map<string, string>();
+    for (const file of files) inputs.set(file, decodeText(await readFile(file), file));
+    const sources = generateSources(inputs, values.runtime);
+    await mkdir(values.out, { recursive: true });
+    for (const [name, text] of sources) await writeFile(join(values.out, name), text);
+    console.log(`Wrote ${sources.size} files to ${values.out}`);
+    return 0;
+  },
+};

@@ -1,0 +1,36 @@
+#!/usr/bin/env node
+import { messageOf } from '../log/logger';
+import { printable } from '../log/printable';
+import { UsageError, type Command } from './command';
+import { generateCommand } from './generate/generate-command';
+import { packageVersion } from '../base-connection-manager/package-version';
+
+const COMMANDS = new Map<string, { summary: string; command: Command }>([
+  ['generate', { summary: 'write typed descriptors for D-Bus interfaces', command: generateCommand }],
+]);
+
+const USAGE = `Usage: telepathy-ts COMMAND [ARGUMENT...]
+
+${[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(10)}${summary}`).join('\n')}
+
+telepathy-ts COMMAND --help says more.`;
+
+async function main([name = '', ...args]: string[]): Promise<number> {
+  const command = COMMANDS.get(name)?.command;
+  const wantsHelp = (command ? args : [name]).some((arg) => arg === '--help' || arg === '-h');
+  try {
+    if (wantsHelp) console.log(command?.usage ?? USAGE);
+    else if (name === '--version') console.log(packageVersion(__filename));
+    else if (command) return await command.run(args);
+    else throw new UsageError(name ? `there is no command '${name}'` : 'name a command');
+    return 0;
+  } catch (error) {
+    const program = command ? `telepathy-ts ${name}` : 'telepathy-ts';
+    console.error(`${program}: ${printable(messageOf(error))}`);
+    const misused = error instanceof UsageError || (error as NodeJS.ErrnoException).code?.startsWith('ERR_PARSE_ARGS');
+    if (misused) console.error(`Try '${program} --help'.`);
+    return misused ? 2 : 1;
+  }
+}
+
+void main(process.argv.slice(2)).then((status) => (process.exitCode = status));
