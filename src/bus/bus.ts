@@ -1,0 +1,124 @@
+import { once } from 'node:events';
+import type { Duplex } from 'node:stream';
+import { Lifetime } from '../lifetime/lifetime';
+import { sessionBusAddress } from './address';
+import { standardError } from './errors';
+import type { Served } from './implementation';
+import { MessageType, type Message, type ReceivedMessage } from './message';
+import { MessageStream } from './message-stream';
+import { pathOfName } from './names';
+import { ObjectTree, type ExportedObject } from './object-tree';
+import { openSocket } from './open-socket';
+import { PendingCalls, type CallOptions } from './pending-calls';
+import { RemoteObject } from './remote-object';
+import { BusDaemon } from './standard-interfaces';
+import { Subscriptions } from './subscriptions';
+
+// D-Bus specification, "org.freedesktop.DBus.RequestName".
+const DO_NOT_QUEUE = 0x4;
+const PRIMARY_OWNER = 1;
+
+/** A connection to a message bus. */
+export class Bus {
+  /** @internal The bus itself, which answers `BusDaemon`'s methods. */
+  readonly daemon: RemoteObject = new RemoteObject(this, BusDaemon.name, pathOfName(BusDaemon.name));
+
+  private readonly lifetime = new Lifetime();
+  private readonly subscriptions = new Subscriptions(this.daemon);
+  private readonly stream: MessageStream;
+  private readonly calls: PendingCalls;
+  private readonly objects: ObjectTree;
+  private name = '';
+
+  private constructor(socket: Duplex) {
+    this.stream = new MessageStream(socket, {
+      received: (message) => this.route(message),
+      closed: () => this.lifetime.abort(standardError('Disconnected', 'the connection to the bus has closed')),
+    });
+    this.calls = new PendingCalls(this.stream, this.signal);
+    this.objects = new ObjectTree(this.stream);
+  }
+
+  /** Connects to the bus at `address`, by default the session bus. */
+  static async connect(address: string | undefined = sessionBusAddress()): Promise<Bus> {
+    if (address === undefined) {
+      throw new Error('there is no D-Bus session bus: set DBUS_SESSION_BUS_ADDRESS, or run under dbus-run-session');
+    }
+    const bus = new Bus(await openSocket(address));
+    try {
+      bus.name = await bus.daemon.call(BusDaemon, 'Hello', []);
+    } catch (error) {
+      await bus.close();
+      throw error;
+    }
+    return bus;
+  }
+
+  /** The name that the bus gave this connection, such as `:1.7`. */
+  get uniqueName(): string {
+    return this.name;
+  }
+
+  /** Aborts when the connection ends, from either side. */
+  get signal(): AbortSignal {
+    return this.lifetime.signal;
+  }
+
+  /** Sends what is queued and disconnects. Calls that still wait are rejected. Safe to repeat. */
+  async close(): Promise<void> {
+    if (this.signal.aborted) return;
+    this.stream.end();
+    await once(this.signal, 'abort');
+  }
+
+  /** Takes a well-known name. Returns false if anyone, this connection included, already has it. */
+  async requestName(name: string): Promise<boolean> {
+    return (await this.daemon.call(BusDaemon, 'RequestName', [name, DO_NOT_QUEUE])) === PRIMARY_OWNER;
+  }
+
+  /** Gives a name up. A bus that has gone away has taken the name with it, so that is no error. */
+  async releaseName(name: string): Promise<void> {
+    try {
+      await this.daemon.call(BusDaemon, 'ReleaseName', [name]);
+    } catch (error) {
+      if (!this.signal.aborted) throw error;
+    }
+  }
+
+  /** Tells `listener` the unique name that owns `name` ('' for nobody): soon, and then at each change. */
+  watchName(name: string, listener: (owner: string) => void, signal?: AbortSignal): void {
+    this.subscriptions.watchName(name, listener, signal);
+  }
+
+  /** @internal Puts an object on the bus. */
+  export(path: string, implementations: Iterable<Served>): ExportedObject {
+    return this.objects.export(path, implementations);
+  }
+
+  /** @internal The paths of the objects that this connection serves. */
+  get exportedPaths(): string[] {
+    return this.objects.paths;
+  }
+
+  /** @internal Sends a method call. `RemoteObject` is the typed way. */
+  request(message: Message, options: CallOptions = {}): Promise<ReceivedMessage> {
+    return this.calls.send(message, options);
+  }
+
+  /** @internal Gives `listener` every signal of an object. `RemoteObject` is the typed way. */
+  watchObject(name: string, path: string, listener: (message: ReceivedMessage) => void, signal?: AbortSignal): void {
+    this.subscriptions.watchObject(name, path, listener, signal);
+  }
+
+  private route(message: ReceivedMessage): void {
+    switch (message.type) {
+      case MessageType.Call:
+        return this.objects.dispatch(message);
+      case MessageType.Signal:
+        return this.subscriptions.dispatch(message);
+      case MessageType.Return:
+      case MessageType.Error:
+        return this.calls.settle(message);
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import { Logger, messageOf } from '../log/logger';
+import { ErrorName } from '../spec/generated/errors';
+
+const log = new Logger('telepathy');
+
+/** An error with a D-Bus name. A handler that throws one passes it to its caller. */
+export class DBusError extends Error {
+  override readonly name: string = 'DBusError';
+
+  constructor(
+    /** Such as `org.freedesktop.DBus.Error.NoReply`. */
+    readonly dbusName: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The spec's errors by their short names: `NotAvailable`, `Channel.Banned`, `Cert.Expired`. */
+export type ErrorCode = keyof typeof ErrorName;
+
+/** What clients are told, besides the message, when an error ends a connection. */
+export interface ErrorDetails {
+  /** The server's own words, fit to show to the user. */
+  readonly serverMessage?: string;
+  /** The user chose this outcome, for instance by rejecting a certificate. */
+  readonly userRequested?: boolean;
+  readonly expectedHostname?: string;
+  readonly certificateHostname?: string;
+}
+
+/** One of the errors that the Telepathy spec defines. */
+export class TelepathyError extends DBusError {
+  override readonly name: string = 'TelepathyError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly details: ErrorDetails = {},
+  ) {
+    super(ErrorName[code], message);
+  }
+}
+
+type StandardCode =
+  | 'Disconnected'
+  | 'Failed'
+  | 'InvalidArgs'
+  | 'InvalidSignature'
+  | 'NameHasNoOwner'
+  | 'NoReply'
+  | 'PropertyReadOnly'
+  | 'AccessDenied'
+  | 'UnknownInterface'
+  | 'UnknownMethod'
+  | 'UnknownObject'
+  | 'UnknownProperty';
+
+/** One of the errors that D-Bus itself defines. */
+export function standardError(code: StandardCode, message: string): DBusError {
+  return new DBusError(`org.freedesktop.DBus.Error.${code}`, message);
+}
+
+/** The typed error for a name that came over the bus. */
+export function errorFromName(dbusName: string, message: string, details?: ErrorDetails): DBusError {
+  const code = (Object.keys(ErrorName) as ErrorCode[]).find((each) => ErrorName[each] === dbusName);
+  return code ? new TelepathyError(code, message, details) : new DBusError(dbusName, message);
+}
+
+/** What a client may be told about a thrown value. Anything but a DBusError is a bug, and is logged with its stack. */
+export function toDBusError(thrown: unknown, during: string): DBusError {
+  if (thrown instanceof DBusError) return thrown;
+  // Node's own functions wrap the reason of the signal that stopped them.
+  const { name, cause } = (thrown ?? {}) as Partial<Error>;
+  if (name === 'AbortError' && cause instanceof DBusError) return cause;
+  log.error(`${during} failed`, thrown);
+  return standardError('Failed', messageOf(thrown));
+}
+
+/** Runs someone else's callback, which may be asynchronous, so that its failure is logged and stops nothing. */
+export function guarded(during: string, callback: () => unknown): void {
+  const report = (error: unknown): void => log.error(`${during} failed`, error);
+  try {
+    const result = callback();
+    if (isPromise(result)) result.then(undefined, report);
+  } catch (error) {
+    report(error);
+  }
+}
+
+export function isPromise(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+}

@@ -1,0 +1,198 @@
+import { Variant } from '../spec/variant';
+import { INTEGER_RANGES, toInteger } from './integers';
+import { isObjectPath } from './names';
+import {
+  alignmentOf,
+  cachedBySignature,
+  isText,
+  parseSignature,
+  parseSingleType,
+  type BasicCode,
+  type DBusType,
+} from './signature';
+import type { WireWriter } from './wire-writer';
+
+/** Checks a value against one type and writes it. Compiled once per type, out of closures. */
+type Write = (writer: WireWriter, value: unknown) => void;
+
+// D-Bus specification, "Marshaling (Wire Format)".
+const MAX_ARRAY_BYTES = 64 * 1024 * 1024;
+const MAX_DEPTH = 64;
+
+/** Writes a message's arguments. Throws, leaving a partial write behind, on a value that the bus would not accept. */
+export function marshal(writer: WireWriter, signature: string, values: readonly unknown[]): void {
+  const { writes, depth } = compileBody(signature);
+  if (values.length !== writes.length) throw new TypeError(`'${signature}' cannot hold ${values.length} values`);
+  writer.depth = depth;
+  writeEach(writer, writes, values);
+}
+
+const compileBody = cachedBySignature((signature) => {
+  const types = parseSignature(signature);
+  return { writes: types.map(compile), depth: Math.max(0, ...types.map((type) => type.depth)) };
+});
+
+const compileContent = cachedBySignature((signature) => {
+  const type = parseSingleType(signature);
+  return { write: compile(type), depth: type.depth + 1 };
+});
+
+function compile(type: DBusType): Write {
+  switch (type.kind) {
+    case 'v':
+      return writeVariant;
+    case 'array':
+      return type.element.kind === 'y' ? writeBytes : compileArray(type.element);
+    case 'dict':
+      return (isText(type.key) ? compileRecord : compileMap)(compile(type.key), compile(type.value));
+    case 'struct':
+      return compileStruct(type.fields.map(compile), type.signature);
+    default:
+      return BASIC[type.kind];
+  }
+}
+
+/** Strings stay out of the message: one may be a password. */
+function reject(expected: string, value: unknown): never {
+  const shown = ['number', 'bigint', 'undefined'].includes(typeof value) || value === null;
+  throw new TypeError(`expected ${expected}, got ${shown ? String(value) : `a value of type ${typeof value}`}`);
+}
+
+function narrowInteger(code: 'y' | 'n' | 'q' | 'i' | 'u'): (value: unknown) => number {
+  const least = Number(INTEGER_RANGES[code][0]);
+  const greatest = Number(INTEGER_RANGES[code][1]);
+  return (value) =>
+    typeof value === 'number' && value >= least && value <= greatest && Number.isInteger(value)
+      ? value
+      : reject(`an integer from ${least} to ${greatest}`, value);
+}
+
+function int16(code: 'n' | 'q'): Write {
+  const check = narrowInteger(code);
+  return (writer, value) => {
+    const at = writer.claim(2, 2);
+    writer.buffer.writeUInt16LE(check(value) & 0xffff, at);
+  };
+}
+
+function int32(code: 'i' | 'u'): Write {
+  const check = narrowInteger(code);
+  return (writer, value) => writer.int32(check(value));
+}
+
+function int64(code: 'x' | 't'): Write {
+  return (writer, value) => {
+    if (typeof value === 'number' && Number.isSafeInteger(value) && (code === 'x' || value >= 0)) {
+      const at = writer.claim(8, 8);
+      writer.setInt32(at, value);
+      writer.setInt32(at + 4, Math.floor(value / 2 ** 32));
+    } else if (typeof value === 'bigint' && toInteger(code, value) !== undefined) {
+      const at = writer.claim(8, 8);
+      writer.buffer.writeBigUInt64LE(BigInt.asUintN(64, value), at);
+    } else {
+      reject(`an integer from ${INTEGER_RANGES[code].join(' to ')}`, value);
+    }
+  };
+}
+
+const checkByte = narrowInteger('y');
+
+const BASIC: Readonly<Record<BasicCode, Write>> = {
+  y: (writer, value) => writer.byte(checkByte(value)),
+  b: (writer, value) => writer.int32(typeof value === 'boolean' ? Number(value) : reject('a boolean', value)),
+  n: int16('n'),
+  q: int16('q'),
+  i: int32('i'),
+  u: int32('u'),
+  x: int64('x'),
+  t: int64('t'),
+  d: (writer, value) => {
+    const at = writer.claim(8, 8);
+    writer.buffer.writeDoubleLE(typeof value === 'number' ? value : reject('a number', value), at);
+  },
+  h: () => {
+    throw new TypeError('Node cannot pass file descriptors over D-Bus');
+  },
+  s: (writer, value) => writer.string(typeof value === 'string' ? value : reject('a string', value)),
+  o: (writer, value) =>
+    writer.string(typeof value === 'string' && isObjectPath(value) ? value : reject('a valid object path', value)),
+  g: (writer, value) => {
+    if (typeof value !== 'string') reject('a signature', value);
+    parseSignature(value);
+    writer.signature(value);
+  },
+};
+
+function writeVariant(writer: WireWriter, value: unknown): void {
+  if (!(value instanceof Variant)) reject('a Variant', value);
+  const { write, depth } = compileContent(value.signature);
+  if ((writer.depth += depth) > MAX_DEPTH) throw new RangeError(`a value is nested over ${MAX_DEPTH} levels deep`);
+  writer.signature(value.signature);
+  write(writer, value.value);
+  writer.depth -= depth;
+}
+
+function writeBytes(writer: WireWriter, value: unknown): void {
+  if (!(value instanceof Uint8Array)) reject('a Uint8Array', value);
+  writer.int32(checkArrayLength(value.length));
+  writer.bytes(value);
+}
+
+function checkArrayLength(bytes: number): number {
+  if (bytes > MAX_ARRAY_BYTES) throw new RangeError('an array is over the 64 MiB that D-Bus allows');
+  return bytes;
+}
+
+function compileArray(element: DBusType): Write {
+  const write = compile(element);
+  const alignment = alignmentOf(element);
+  return (writer, value) => {
+    if (!Array.isArray(value)) reject('an array', value);
+    const lengthAt = writer.claim(4, 4);
+    const start = writer.claim(alignment, 0);
+    for (const item of value) write(writer, item);
+    writer.setInt32(lengthAt, checkArrayLength(writer.position - start));
+  };
+}
+
+function compileRecord(writeKey: Write, writeValue: Write): Write {
+  return (writer, value) => {
+    // A Map or an array has no entries that `for...in` could find, and would be sent empty.
+    if (typeof value !== 'object' || value === null || Symbol.iterator in value) reject('a plain object', value);
+    const lengthAt = writer.claim(4, 4);
+    const start = writer.claim(8, 0);
+    for (const key in value) {
+      writer.claim(8, 0);
+      writeKey(writer, key);
+      writeValue(writer, (value as Record<string, unknown>)[key]);
+    }
+    writer.setInt32(lengthAt, checkArrayLength(writer.position - start));
+  };
+}
+
+function compileMap(writeKey: Write, writeValue: Write): Write {
+  return (writer, value) => {
+    if (!(value instanceof Map)) reject('a Map', value);
+    const lengthAt = writer.claim(4, 4);
+    const start = writer.claim(8, 0);
+    value.forEach((item, key) => {
+      writer.claim(8, 0);
+      writeKey(writer, key);
+      writeValue(writer, item);
+    });
+    writer.setInt32(lengthAt, checkArrayLength(writer.position - start));
+  };
+}
+
+function compileStruct(writes: readonly Write[], signature: string): Write {
+  return (writer, value) => {
+    if (!Array.isArray(value) || value.length !== writes.length) reject(`a tuple for '${signature}'`, value);
+    writer.claim(8, 0);
+    writeEach(writer, writes, value);
+  };
+}
+
+function writeEach(writer: WireWriter, writes: readonly Write[], values: readonly unknown[]): void {
+  let index = 0;
+  for (const write of writes) write(writer, values[index++]);
+}

@@ -1,0 +1,116 @@
+import type { Duplex } from 'node:stream';
+import { messageOf } from '../log/logger';
+import {
+  decodeMessage,
+  encodeMessage,
+  FIXED_HEADER_BYTES,
+  messageLength,
+  MessageType,
+  type Message,
+  type ReceivedMessage,
+} from './message';
+import { WireWriter } from './wire-writer';
+
+/** Messages are written together at the end of the event loop's turn, or sooner once they add up to this. */
+const BATCH_BYTES = 128 * 1024;
+const MAX_SERIAL = 0xffff_ffff;
+
+export interface MessageListener {
+  received(message: ReceivedMessage): void;
+  /** The socket has closed, and every message that came before has been received. */
+  closed(): void;
+}
+
+/** Turns an authenticated socket into messages, both ways. */
+export class MessageStream {
+  private readonly writer = new WireWriter();
+  private serial = 0;
+  private flushScheduled = false;
+
+  private input: Buffer = Buffer.alloc(0);
+  private offset = 0;
+  /** Chunks are joined only once they complete a message, so that a large one is copied once. */
+  private arrivals: Buffer[] = [];
+  private arrivedBytes = 0;
+  private yielding = false;
+
+  constructor(
+    private readonly socket: Duplex,
+    private readonly listener: MessageListener,
+  ) {
+    socket.on('data', (chunk: Buffer) => {
+      this.arrivals.push(chunk);
+      this.arrivedBytes += chunk.length;
+      if (!this.yielding) this.deliver();
+    });
+    socket.on('error', () => socket.destroy());
+    socket.once('close', () => setImmediate(() => listener.closed()));
+  }
+
+  /** Queues a message and returns its serial. Throws, and sends nothing, if the bus would not accept it. */
+  send(message: Message): number {
+    this.serial = (this.serial % MAX_SERIAL) + 1;
+    try {
+      encodeMessage(this.writer, message, this.serial);
+    } catch (cause) {
+      throw new TypeError(`cannot send ${message.member ?? 'the reply'}: ${messageOf(cause)}`, { cause });
+    }
+    if (this.writer.position >= BATCH_BYTES) {
+      this.flush();
+    } else if (!this.flushScheduled) {
+      this.flushScheduled = true;
+      setImmediate(() => {
+        this.flushScheduled = false;
+        this.flush();
+      });
+    }
+    return this.serial;
+  }
+
+  /** Writes what is queued, then closes the socket. */
+  end(): void {
+    this.flush();
+    this.socket.end(() => this.socket.destroy());
+  }
+
+  private flush(): void {
+    const { socket, writer } = this;
+    if (writer.position === 0) return;
+    if (socket.writable) socket.write(writer.buffer.subarray(0, writer.position));
+    writer.reset(socket.writableLength > 0);
+  }
+
+  private deliver(): void {
+    this.yielding = false;
+    while (this.gather(FIXED_HEADER_BYTES)) {
+      const length = messageLength(this.input, this.offset);
+      if (!this.gather(length)) return;
+      const message = decodeMessage(this.input, this.offset);
+      this.offset += length;
+      this.listener.received(message);
+      if (message.type === MessageType.Return || message.type === MessageType.Error) return this.yieldToCaller();
+    }
+  }
+
+  /**
+   * Lets the code that awaits a reply run before the next message is delivered, so that programs see wire order.
+   * A tick queued from a microtask runs only after every other microtask.
+   */
+  private yieldToCaller(): void {
+    this.yielding = true;
+    queueMicrotask(() => process.nextTick(() => this.deliver()));
+  }
+
+  /** Makes the next `size` bytes contiguous in `input`, if that many have arrived. */
+  private gather(size: number): boolean {
+    const held = this.input.length - this.offset;
+    if (held >= size) return true;
+    if (held + this.arrivedBytes < size) return false;
+    const parts = held > 0 ? [this.input.subarray(this.offset), ...this.arrivals] : this.arrivals;
+    this.input = parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts);
+    this.offset = 0;
+    this.arrivals = [];
+    this.arrivedBytes = 0;
+    return true;
+  }
+}
