@@ -1,2 +1,56 @@
-export { Lifetime, onAbort } from './lifetime/lifetime';
+// The service side: what the author of a connection manager needs.
+
+export { ChannelType } from './spec/channel-type';
+export { ChannelChatState } from './spec/generated/channel-interface-chat-state';
+export { DeliveryStatus } from './spec/generated/channel-interface-messages';
+export { ChannelTextMessageType } from './spec/generated/channel-type-text';
+export { ConnectionStatus, HandleType } from './spec/generated/connection';
+export { ConnectionPresenceType } from './spec/generated/connection-interface-simple-presence';
+
 export { Logger, messageOf } from './log/logger';
+export { Lifetime, onAbort } from './lifetime/lifetime';
+
+export { Bus } from './bus/bus';
+export { DBusError, TelepathyError } from './bus/errors';
+export type { ErrorCode, ErrorDetails } from './bus/errors';
+export type { Awaitable, Handlers, Implementation, WritableProperty } from './bus/implementation';
+export type { MethodCall } from './bus/method-call';
+
+export { HandleRepository } from './handles/handle-repository';
+export type { Handle, Normalizer } from './handles/handle-repository';
+export { Intset } from './handles/intset';
+
+export { BaseChannel } from './base-channel/base-channel';
+export type { ChannelInit } from './base-channel/base-channel';
+export type { ChannelConnection } from './base-channel/channel-connection';
+export { ChannelMixin } from './base-channel/channel-mixin';
+export { requestable } from './base-channel/channel-request';
+export type { ChannelRequest, Requestable } from './base-channel/channel-request';
+
+export { ChatStateMixin } from './text-mixin/chat-state-mixin';
+export type { ChatStateOptions } from './text-mixin/chat-state-mixin';
+export type { DeliveryReport, IncomingMessage, OutgoingMessage, ReportKind, SentMessage } from './text-mixin/messages';
+export { TextMixin } from './text-mixin/text-mixin';
+export type { TextOptions } from './text-mixin/text-mixin';
+
+export { BaseConnection } from './base-connection/base-connection';
+export type { ConnectionInit, ConnectResult } from './base-connection/base-connection';
+export { ChannelManager } from './base-connection/channel-manager';
+export type { ChannelManagerOptions, IncomingChannel } from './base-connection/channel-manager';
+export { ConnectionMixin } from './base-connection/connection-mixin';
+export type { AttributeGetters } from './base-connection/connection-mixin';
+export type { ParameterValues } from './base-connection/parameter-values';
+
+export { AliasMixin } from './contact-mixins/alias-mixin';
+export type { AliasOptions } from './contact-mixins/alias-mixin';
+export { PresenceMixin } from './contact-mixins/presence-mixin';
+export type { Presence, PresenceOptions, StatusSpec } from './contact-mixins/presence-mixin';
+
+export { BaseProtocol } from './protocols/base-protocol';
+export type { Addressing } from './protocols/base-protocol';
+export { nonEmpty, nonZero, param } from './protocols/param';
+export type { Filter, ParameterOptions, ParameterSpec, ParameterSpecs } from './protocols/param';
+
+export { BaseConnectionManager } from './base-connection-manager/base-connection-manager';
+export type { ConnectionManagerEvents } from './base-connection-manager/base-connection-manager';
+export { runConnectionManager } from './base-connection-manager/run-connection-manager';

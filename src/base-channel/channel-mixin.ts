@@ -1,0 +1,34 @@
+import type { Handlers, Implementation } from '../bus/implementation';
+import { qualify } from '../bus/variants';
+import type { Handle } from '../handles/handle-repository';
+import type { Descriptor, PropertyName } from '../spec/descriptor';
+import type { Variant } from '../spec/variant';
+import type { BaseChannel } from './base-channel';
+import { Mixin } from './mixin';
+
+/** Adds interfaces to a channel that `use`s it. */
+export abstract class ChannelMixin extends Mixin<BaseChannel> {
+  /** @internal Getters by qualified name. */
+  readonly immutable = new Map<string, () => Variant>();
+
+  /** @internal A client is closing the channel, or the author is. */
+  closing?(): void;
+
+  /** @internal Asked last thing before the channel closes. Naming a contact reopens it, with them as initiator. */
+  rescue?(): Handle | undefined;
+
+  protected get channel(): BaseChannel {
+    return this.host;
+  }
+
+  /** @param immutable - The properties that never change. They are announced with the channel. */
+  protected override implement<D extends Descriptor>(
+    descriptor: D,
+    handlers: Handlers<D>,
+    immutable: readonly PropertyName<D>[] = [],
+  ): Implementation<D> {
+    const implementation = super.implement(descriptor, handlers);
+    for (const name of immutable) this.immutable.set(qualify(descriptor, name), () => implementation.get(name));
+    return implementation;
+  }
+}

@@ -1,0 +1,86 @@
+import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { sessionBusAddress } from '../bus/address';
+import { Bus } from '../bus/bus';
+import { BusDaemon } from '../bus/standard-interfaces';
+import { messageOf } from '../log/logger';
+import { dataHome, managerFolder } from '../manager-file/data-folders';
+import { formatManagerFile } from '../manager-file/format-manager-file';
+import { formatString } from '../manager-file/format-value';
+import { MANAGER_PREFIX } from '../spec/well-known-names';
+import type { BaseConnectionManager } from './base-connection-manager';
+
+/** Tells our files from another package's, which we neither replace nor remove. */
+const MARK = '# Written by a telepathy-ts connection manager. Its install command replaces this file.\n';
+
+export interface Installation {
+  /** The name to go by. */
+  readonly name: string;
+  /** The script that runs the manager. */
+  readonly script: string;
+  /** Such as `/usr/local`. Without one, the files go in the user's own data folder. */
+  readonly prefix: string | undefined;
+}
+
+/** Writes the files by which clients find a manager and the bus starts it. */
+export async function install(manager: BaseConnectionManager, installation: Installation): Promise<void> {
+  const { name, script } = installation;
+  const command = [process.execPath, realpathSync(script), ...(name === manager.name ? [] : ['--name', name])];
+  const exec = formatString(command.map(quote).join(' '));
+  const [managerFile, serviceFile] = ownFiles(installation);
+  write(managerFile, formatManagerFile(manager.protocolProperties));
+  write(serviceFile, `[D-BUS Service]\nName=${MANAGER_PREFIX}${name}\nExec=${exec}\n`);
+  if ((await reloadBus())?.includes(MANAGER_PREFIX + name) === false) {
+    console.log(`The session bus does not look in ${dirname(serviceFile)}, so it cannot start ${name} yet.`);
+  }
+}
+
+export async function uninstall(installation: Installation): Promise<void> {
+  const files = ownFiles(installation).filter((file) => existsSync(file));
+  for (const file of files) {
+    rmSync(file);
+    console.log(`Removed ${file}`);
+  }
+  if (files.length === 0) console.log(`${installation.name} is not installed there.`);
+  await reloadBus();
+}
+
+function ownFiles({ name, prefix }: Installation): [manager: string, service: string] {
+  const data = prefix === undefined ? dataHome() : resolve(prefix, 'share');
+  const files: [string, string] = [
+    join(managerFolder(data), `${name}.manager`),
+    join(data, 'dbus-1/services', `${MANAGER_PREFIX}${name}.service`),
+  ];
+  const foreign = files.find((file) => existsSync(file) && !readFileSync(file, 'utf8').startsWith(MARK));
+  if (foreign) throw new Error(`${foreign} belongs to another program; move it away first`);
+  return files;
+}
+
+/** The bus watches the folder, and must never read half a file. */
+function write(file: string, content: string): void {
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(`${file}.new`, MARK + content);
+  renameSync(`${file}.new`, file);
+  console.log(`Wrote ${file}`);
+}
+
+/** The bus splits Exec as a shell would. */
+function quote(word: string): string {
+  return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'"'"'`)}'`;
+}
+
+/** Makes a running session bus read its service files again, and returns the names that it can then start. */
+async function reloadBus(): Promise<readonly string[] | undefined> {
+  if (sessionBusAddress() === undefined) return undefined;
+  let bus: Bus | undefined;
+  try {
+    bus = await Bus.connect();
+    await bus.daemon.call(BusDaemon, 'ReloadConfig', []);
+    return await bus.daemon.call(BusDaemon, 'ListActivatableNames', []);
+  } catch (error) {
+    console.log(`The change takes effect at the next login: ${messageOf(error)}`);
+    return undefined;
+  } finally {
+    await bus?.close();
+  }
+}

@@ -1,0 +1,279 @@
+import type { ChannelConnection } from '../base-channel/channel-connection';
+import { addInterfaces } from '../base-channel/mixin';
+import type { Bus } from '../bus/bus';
+import { guarded, TelepathyError, type DBusError } from '../bus/errors';
+import { Implementation, type Awaitable, type Served } from '../bus/implementation';
+import { pathOfName } from '../bus/names';
+import type { ExportedObject } from '../bus/object-tree';
+import { HandleRepository, type Handle } from '../handles/handle-repository';
+import { Lifetime } from '../lifetime/lifetime';
+import { Logger } from '../log/logger';
+import { Connection, ConnectionStatus, ConnectionStatusReason, HandleType } from '../spec/generated/connection';
+import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
+import type { VariantMap } from '../spec/variant';
+import type { ChannelManager } from './channel-manager';
+import { detailsOf, statusReasonOf, toConnectionError } from './connection-error';
+import type { ConnectionMixin } from './connection-mixin';
+import { Contacts } from './contacts';
+import { emitLegacyNewChannel, legacyConnectionMethods } from './legacy';
+import type { ParameterValues, TypedParameters } from './parameter-values';
+import { Requests } from './requests';
+
+const log = new Logger('telepathy');
+
+/** How long `shutDown` may keep the bus name, and a client's Disconnect, waiting. */
+const SHUT_DOWN_TIMEOUT = 3000;
+
+/** What the framework gives a connection's constructor. Pass it on to `super` as it is. */
+export interface ConnectionInit {
+  readonly protocol: { readonly name: string; normalizeContact(id: string): string };
+  readonly busName: string;
+  /** @internal */
+  readonly parameters: object;
+  /** @internal */
+  readonly givenParameters: ReadonlySet<string>;
+}
+
+export interface ConnectResult {
+  /** The user's own identifier. */
+  readonly selfId: string;
+}
+
+/**
+ * One account's connection. A subclass implements `connect`, `manage`s channel managers and `use`s mixins.
+ *
+ * Its constructor must only declare: open nothing and start nothing before `connect`. The framework constructs one
+ * with empty parameters, and never connects it, to learn what to advertise for the protocol.
+ *
+ * @typeParam S - The type of the protocol's parameter specs.
+ */
+export abstract class BaseConnection<S extends TypedParameters = TypedParameters> implements ChannelConnection {
+  readonly busName: string;
+  readonly objectPath: string;
+  readonly parameters: ParameterValues<S>;
+  /** The names of the parameters that the client gave, as opposed to those that took their default. */
+  readonly givenParameters: ReadonlySet<string>;
+  readonly contactHandles: HandleRepository = new HandleRepository((id) => this.normalizeContact(id));
+  readonly roomHandles: HandleRepository = new HandleRepository((id) => this.normalizeRoom(id));
+
+  private readonly protocol: ConnectionInit['protocol'];
+  private readonly lifetime = new Lifetime();
+  private readonly mixins: ConnectionMixin[] = [];
+  private readonly served = new Map<string, Served>();
+  private readonly requests: Requests = new Requests((channel) => emitLegacyNewChannel(this.dbus, channel));
+  private readonly contacts = new Contacts(this.mixins);
+  private currentStatus = ConnectionStatus.Disconnected;
+  private self: Handle = 0;
+  private registration?: { readonly bus: Bus; readonly exported: ExportedObject };
+  private markGone?: () => void;
+  /** @internal Resolves when the connection has left the bus. */
+  readonly gone = new Promise<void>((resolve) => (this.markGone = resolve));
+
+  private readonly dbus: Implementation<typeof Connection> = new Implementation(Connection, {
+    ...legacyConnectionMethods(this, this.requests),
+    Connect: () => void this.start(),
+    Disconnect: () => this.disconnect(),
+    GetProtocol: () => this.protocol.name,
+    // No interface that the framework offers waits for an interest, and unknown tokens are to be ignored.
+    AddClientInterest: () => undefined,
+    RemoveClientInterest: () => undefined,
+    Interfaces: () => this.interfaces,
+    SelfHandle: () => this.selfHandle,
+    SelfID: () => this.selfId,
+    Status: () => this.status,
+    HasImmortalHandles: () => true,
+  });
+
+  constructor(init: ConnectionInit) {
+    this.protocol = init.protocol;
+    this.busName = init.busName;
+    this.objectPath = pathOfName(init.busName);
+    this.parameters = init.parameters as ParameterValues<S>;
+    this.givenParameters = init.givenParameters;
+    this.use(this.requests);
+    this.use(this.contacts);
+  }
+
+  get status(): ConnectionStatus {
+    return this.currentStatus;
+  }
+
+  /** Aborts first thing at disconnection, whatever the cause. Hang sockets and timers from it. */
+  get signal(): AbortSignal {
+    return this.lifetime.signal;
+  }
+
+  /** The user's own handle. Zero until `connect` has returned or `setSelfId` is called. */
+  get selfHandle(): Handle {
+    return this.self;
+  }
+
+  get selfId(): string {
+    return this.self ? this.contactHandles.inspect(this.self) : '';
+  }
+
+  get interfaces(): string[] {
+    return [...this.served.keys()];
+  }
+
+  handles(type: HandleType): HandleRepository {
+    if (type === HandleType.Contact) return this.contactHandles;
+    if (type === HandleType.Room && this.hasRooms) return this.roomHandles;
+    throw new TelepathyError('NotImplemented', `this connection has no handles of type ${type}`);
+  }
+
+  /** Throws Disconnected unless the connection is up. */
+  checkConnected(): void {
+    if (this.status !== ConnectionStatus.Connected) throw new TelepathyError('Disconnected', 'not connected');
+  }
+
+  /**
+   * Ends the connection, at any moment; only the first call counts. Resolves when it has left the bus.
+   *
+   * @param error - Why: a TelepathyError, or one of Node's socket errors. Without one, the user asked for it.
+   */
+  disconnect(error?: unknown): Promise<void> {
+    if (!this.signal.aborted) {
+      this.stop(error === undefined ? undefined : toConnectionError(error, this.status === ConnectionStatus.Connected));
+    }
+    return this.gone;
+  }
+
+  /**
+   * Goes online. Called at most once, when a client asks. Throw a TelepathyError, or a socket's error, to fail.
+   * If the connection ends meanwhile, `signal` aborts and the outcome is ignored.
+   */
+  protected abstract connect(signal: AbortSignal): Awaitable<ConnectResult>;
+
+  /** Called once, right after clients are told that the connection is up. A throw disconnects. */
+  protected connected?(): void;
+
+  /**
+   * Says goodbye on the network. Called once if `connect` was, even if that failed or is still running, after the
+   * signal has aborted and the channels have closed. The bus name is released when it ends, or after 3 seconds.
+   */
+  protected shutDown?(): Awaitable<void>;
+
+  /** The normalizer of contact handles, by default the protocol's. Override it for rules that the server sets. */
+  protected normalizeContact(id: string): string {
+    return this.protocol.normalizeContact(id);
+  }
+
+  /** The normalizer of room handles. By default a room's name is taken as it is. */
+  protected normalizeRoom(id: string): string {
+    return id;
+  }
+
+  /** Changes the user's own identifier, as when the server renames them. */
+  protected setSelfId(id: string): void {
+    const previous = this.self;
+    this.self = this.contactHandles.ensure(id);
+    if (this.self === previous || this.status !== ConnectionStatus.Connected) return;
+    this.dbus.emit('SelfHandleChanged', this.self);
+    this.dbus.emit('SelfContactChanged', this.self, this.selfId);
+  }
+
+  /** Adds a mixin's interfaces and contact attributes: in the constructor or, if the server decides, in `connect`. */
+  protected use<M extends ConnectionMixin>(mixin: M): M {
+    this.checkStillOpenToChange();
+    addInterfaces(this.served, mixin);
+    for (const implementation of mixin.implementations) this.registration?.exported.add(implementation);
+    this.mixins.push(mixin);
+    mixin.attach(this);
+    return mixin;
+  }
+
+  /** Adds a channel manager. Requests are offered to managers in the order that they were added. */
+  protected manage<M extends ChannelManager>(manager: M): M {
+    this.checkStillOpenToChange();
+    manager.attach(this, this.requests);
+    this.requests.managers.push(manager);
+    return manager;
+  }
+
+  /** @internal */
+  get bus(): Bus {
+    if (!this.registration) throw new Error('the connection is not on the bus yet');
+    return this.registration.bus;
+  }
+
+  /** @internal */
+  get hasRooms(): boolean {
+    return this.requests.managers.some(({ options }) => options.target === HandleType.Room);
+  }
+
+  /** @internal */
+  get channelClasses(): RequestableChannelClass[] {
+    return this.requests.channelClasses;
+  }
+
+  /** @internal What the mixins add to the Protocol object. */
+  get protocolImplementations(): Served[] {
+    return this.mixins.flatMap((mixin) => mixin.protocolImplementations);
+  }
+
+  /** @internal As GetContactAttributes. */
+  attributesOf(contacts: Iterable<Handle>, interfaces: readonly string[]): Map<Handle, VariantMap> {
+    return this.contacts.attributesOf(contacts, interfaces);
+  }
+
+  /** @internal Puts the connection on a bus where its name has been acquired. */
+  register(bus: Bus): void {
+    this.registration = { bus, exported: bus.export(this.objectPath, [this.dbus, ...this.served.values()]) };
+  }
+
+  private checkStillOpenToChange(): void {
+    if (this.status === ConnectionStatus.Connected) throw new Error('what a connection offers is fixed once connected');
+  }
+
+  private async start(): Promise<void> {
+    const isOver = (): boolean => this.signal.aborted;
+    if (this.status !== ConnectionStatus.Disconnected || isOver()) return;
+    try {
+      this.changeStatus(ConnectionStatus.Connecting);
+      this.requests.notifyManagers('connecting');
+      if (isOver()) return;
+      const { selfId } = await this.connect(this.signal);
+      if (isOver()) return;
+      this.setSelfId(selfId);
+      this.changeStatus(ConnectionStatus.Connected);
+      for (const mixin of this.mixins) if (!isOver()) mixin.notifyConnected();
+      if (!isOver()) this.requests.notifyManagers('connected');
+      if (!isOver()) this.connected?.();
+    } catch (error) {
+      void this.disconnect(error ?? new Error('connect() failed without saying why'));
+    }
+  }
+
+  private changeStatus(status: ConnectionStatus): void {
+    this.currentStatus = status;
+    this.dbus.emit('StatusChanged', status, ConnectionStatusReason.Requested);
+  }
+
+  /** The order is the spec's: waiting requests fail, channels close, ConnectionError, StatusChanged, the bus name. */
+  private stop(error: DBusError | undefined): void {
+    log.debug(`${this.busName} disconnects: ${error?.message ?? 'as requested'}`);
+    const hadStarted = this.status !== ConnectionStatus.Disconnected;
+    const reason = new TelepathyError('Disconnected', error?.message ?? 'the connection was disconnected');
+    this.currentStatus = ConnectionStatus.Disconnected;
+    this.lifetime.abort(reason);
+    this.requests.closeAll(reason);
+    if (error) this.dbus.emit('ConnectionError', error.dbusName, detailsOf(error));
+    this.dbus.emit('StatusChanged', this.status, error ? statusReasonOf(error) : ConnectionStatusReason.Requested);
+    this.requests.notifyManagers('disconnected');
+    guarded(`shutting down ${this.busName}`, () => this.leaveBus(hadStarted));
+  }
+
+  private async leaveBus(hadStarted: boolean): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    try {
+      const timeout = new Promise((resolve) => (timer = setTimeout(resolve, SHUT_DOWN_TIMEOUT)));
+      if (hadStarted) await Promise.race([this.shutDown?.(), timeout]);
+    } finally {
+      clearTimeout(timer);
+      this.registration?.exported.remove();
+      await this.registration?.bus.releaseName(this.busName).finally(this.markGone);
+      this.markGone?.();
+    }
+  }
+}

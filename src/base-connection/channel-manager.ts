@@ -1,0 +1,173 @@
+import type { BaseChannel, ChannelInit, ChannelRegistry } from '../base-channel/base-channel';
+import type { ChannelConnection } from '../base-channel/channel-connection';
+import { requestable, type ChannelRequest, type Requestable } from '../base-channel/channel-request';
+import { guarded } from '../bus/errors';
+import type { Awaitable } from '../bus/implementation';
+import { wrapProperties } from '../bus/variants';
+import type { Handle } from '../handles/handle-repository';
+import { onAbort } from '../lifetime/lifetime';
+import { ChannelType } from '../spec/channel-type';
+import { Channel } from '../spec/generated/channel';
+import { HandleType } from '../spec/generated/connection';
+import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
+
+export interface ChannelManagerOptions<C extends BaseChannel> {
+  /** The channel type's interface name: see `ChannelType`. */
+  readonly type: string;
+  readonly target: HandleType;
+  /** The class of the channels. Without one, clients cannot request them, and only `add` makes them. */
+  readonly channel?: new (init: ChannelInit) => C;
+  /** The properties that a request may carry besides its type and target. Any other gets NotImplemented. */
+  readonly allow?: readonly Requestable[];
+  /** There is at most one channel for each target. By default that holds for Text channels that have a target. */
+  readonly unique?: boolean;
+}
+
+/** Who a channel that the other side opens is with. */
+export interface IncomingChannel {
+  /** Zero by default, for channels with no target. */
+  readonly target?: Handle;
+  /** By default the target if that is a contact, and otherwise nobody. */
+  readonly initiator?: Handle;
+}
+
+/**
+ * Makes and keeps a connection's channels of one type and one kind of target. Give it to the connection's `manage`.
+ * Subclass it to decide on requests yourself, or to follow the connection's status.
+ */
+export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iterable<C> {
+  /** @internal */
+  readonly allowed: Requestable;
+  /** @internal */
+  readonly unique: boolean;
+  private readonly channels = new Set<C>();
+  private readonly byTarget = new Map<Handle, C>();
+  private owner?: { readonly connection: ChannelConnection; readonly registry: ChannelRegistry };
+
+  constructor(readonly options: ChannelManagerOptions<C>) {
+    const targeted = options.target !== HandleType.None;
+    const target = targeted ? requestable(Channel, 'TargetHandle', 'TargetID') : {};
+    this.allowed = Object.assign({}, target, ...(options.allow ?? [])) as Requestable;
+    this.unique = options.unique ?? (targeted && options.type === ChannelType.Text);
+  }
+
+  /** The open channels, those that are still opening included. */
+  [Symbol.iterator](): Iterator<C> {
+    return this.channels.values();
+  }
+
+  /** The one channel for a target, if it is open. Only a `unique` manager has such a thing. */
+  get(target: Handle): C | undefined {
+    return this.byTarget.get(target);
+  }
+
+  /** The channel for a target, opened and announced now if there is none: call it when a message arrives. */
+  ensure(target: Handle, initiator?: Handle): C {
+    return this.get(target) ?? this.add({ target, initiator });
+  }
+
+  /**
+   * Opens and announces a channel on behalf of the other side. After disconnection the result is already closed.
+   *
+   * @param build - Constructs the channel, when it needs more arguments or some state before clients see it.
+   */
+  add<Built extends C = C>({ target = 0, initiator }: IncomingChannel, build?: (init: ChannelInit) => Built): Built {
+    if (this.byTarget.has(target)) throw new Error(`there is already a channel for the handle ${target}`);
+    initiator ??= this.options.target === HandleType.Contact ? target : 0;
+    const channel = this.build(target, initiator, undefined, build);
+    try {
+      channel.announce();
+    } catch (error) {
+      channel.end();
+      throw error;
+    }
+    return channel;
+  }
+
+  protected get connection(): ChannelConnection {
+    return this.attached.connection;
+  }
+
+  /**
+   * Decides on a request for this manager's type and target, whose properties are all allowed and well typed.
+   * Return a channel from `create`, or one that exists; a promise of either, to queue the request; or undefined, to
+   * pass it to the next manager. Throw a TelepathyError to fail it. While a `unique` manager's request is queued, others
+   * for the same target share its outcome and do not come here.
+   */
+  protected request(request: ChannelRequest): Awaitable<C> | undefined {
+    return this.create(request);
+  }
+
+  /** A channel for a request: the target's own if it has one, else a new one. The framework announces it. */
+  protected create(request: ChannelRequest, build?: (init: ChannelInit) => C): C {
+    const { targetHandle } = request;
+    return this.get(targetHandle) ?? this.build(targetHandle, this.connection.selfHandle, request, build);
+  }
+
+  /** Called when a client has asked to connect, before the connection's own `connect`. */
+  protected connecting?(): void;
+
+  /** Called right after clients are told that the connection is up. */
+  protected connected?(): void;
+
+  /** Called once at disconnection, while the channels still exist. The framework then closes those that are left. */
+  protected closeAll?(): void;
+
+  /** Called once, right after clients are told that the connection is down. */
+  protected disconnected?(): void;
+
+  /** @internal */
+  attach(connection: ChannelConnection, registry: ChannelRegistry): void {
+    if (this.owner) throw new Error('this ChannelManager is already in use');
+    this.owner = { connection, registry };
+  }
+
+  /** @internal */
+  notify(hook: 'connecting' | 'connected' | 'closeAll' | 'disconnected'): void {
+    guarded(`${this.constructor.name}.${hook}`, () => this[hook]?.());
+  }
+
+  /** @internal */
+  get channelClasses(): RequestableChannelClass[] {
+    const { type, target, channel } = this.options;
+    const fixed = wrapProperties(Channel, { ChannelType: type, TargetHandleType: target }, { qualified: true });
+    return channel ? [[fixed, Object.keys(this.allowed)]] : [];
+  }
+
+  /** @internal */
+  matches({ type, targetHandleType }: ChannelRequest): boolean {
+    return this.options.channel !== undefined && type === this.options.type && targetHandleType === this.options.target;
+  }
+
+  /** @internal */
+  decide(request: ChannelRequest): Awaitable<C> | undefined {
+    return this.request(request);
+  }
+
+  private get attached(): NonNullable<typeof this.owner> {
+    if (!this.owner) throw new Error('pass this ChannelManager to manage() first');
+    return this.owner;
+  }
+
+  private build<Built extends C>(
+    targetHandle: Handle,
+    initiatorHandle: Handle,
+    request: ChannelRequest | undefined,
+    build: ((init: ChannelInit) => Built) | undefined,
+  ): Built {
+    const { type, target: targetHandleType, channel: Class } = this.options;
+    const init = { ...this.attached, type, targetHandleType, targetHandle, initiatorHandle, request };
+    const channel = build ? build(init) : Class && (new Class(init) as Built);
+    if (!channel) throw new Error('this ChannelManager has no channel class, so it needs a function to build one');
+
+    this.channels.add(channel);
+    if (this.unique) this.byTarget.set(targetHandle, channel);
+    onAbort(channel.signal, () => {
+      this.channels.delete(channel);
+      this.byTarget.delete(targetHandle);
+    });
+    const { signal } = this.connection;
+    if (signal.aborted) channel.end(signal.reason as Error);
+    return channel;
+  }
+}

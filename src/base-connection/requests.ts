@@ -1,0 +1,88 @@
+import type { BaseChannel, ChannelRegistry } from '../base-channel/base-channel';
+import { ChannelRequest } from '../base-channel/channel-request';
+import type { Implementation, Served } from '../bus/implementation';
+import { DeferredReply } from '../bus/method-call';
+import type { ExportedObject } from '../bus/object-tree';
+import {
+  ConnectionInterfaceRequests,
+  type ChannelDetails,
+  type RequestableChannelClass,
+} from '../spec/generated/connection-interface-requests';
+import type { VariantMap } from '../spec/variant';
+import type { ChannelManager } from './channel-manager';
+import { ConnectionMixin } from './connection-mixin';
+import { RequestQueue } from './request-queue';
+
+const detailsOf = (channel: BaseChannel): ChannelDetails => [channel.objectPath, channel.immutableProperties];
+
+/** The Requests interface, and the table of the channels that clients know of. */
+export class Requests extends ConnectionMixin implements ChannelRegistry {
+  readonly managers: ChannelManager[] = [];
+  readonly channels = new Set<BaseChannel>();
+  private readonly queue = new RequestQueue(this.managers);
+  private count = 0;
+
+  private readonly dbus: Implementation<typeof ConnectionInterfaceRequests> = this.implement(
+    ConnectionInterfaceRequests,
+    {
+      CreateChannel: (properties) => this.request(properties, 'create', detailsOf),
+      EnsureChannel: (properties) =>
+        this.request(properties, 'ensure', (channel, yours) => [yours, ...detailsOf(channel)] as const),
+      Channels: () => Array.from(this.channels, detailsOf),
+      RequestableChannelClasses: () => this.channelClasses,
+    },
+  );
+
+  /** @param announced - Called after each NewChannels, for the older signal that must follow it. */
+  constructor(private readonly announced: (channel: BaseChannel) => void) {
+    super();
+  }
+
+  get channelClasses(): RequestableChannelClass[] {
+    return this.managers.flatMap((manager) => manager.channelClasses);
+  }
+
+  request<Reply>(
+    properties: VariantMap,
+    mode: ChannelRequest['mode'],
+    replyWith: (channel: BaseChannel, yours: boolean) => Reply,
+  ): DeferredReply<Reply> {
+    this.connection.checkConnected();
+    const reply = new DeferredReply<Reply>();
+    this.queue.submit({
+      request: new ChannelRequest(properties, mode, this.connection),
+      succeed: (channel, yours) => reply.resolve(replyWith(channel, yours)),
+      fail: (error) => reply.reject(error),
+    });
+    return reply;
+  }
+
+  notifyManagers(hook: Parameters<ChannelManager['notify']>[0]): void {
+    for (const manager of this.managers) manager.notify(hook);
+  }
+
+  /** Fails the requests that wait, then closes every channel. */
+  closeAll(reason: Error): void {
+    this.queue.failAll(reason);
+    this.notifyManagers('closeAll');
+    for (const manager of this.managers) for (const channel of manager) channel.end(reason);
+  }
+
+  nextNumber(): number {
+    return ++this.count;
+  }
+
+  add(channel: BaseChannel, implementations: Iterable<Served>): ExportedObject {
+    const details = detailsOf(channel);
+    const exported = this.connection.bus.export(channel.objectPath, implementations);
+    this.channels.add(channel);
+    this.dbus.emit('NewChannels', [details]);
+    this.announced(channel);
+    return exported;
+  }
+
+  remove(channel: BaseChannel): void {
+    this.channels.delete(channel);
+    this.dbus.emit('ChannelClosed', channel.objectPath);
+  }
+}

@@ -1,0 +1,147 @@
+import { ConnectionMixin } from '../base-connection/connection-mixin';
+import { TelepathyError } from '../bus/errors';
+import type { Awaitable, Implementation } from '../bus/implementation';
+import type { Handle } from '../handles/handle-repository';
+import { ConnectionStatus } from '../spec/generated/connection';
+import {
+  ConnectionInterfaceSimplePresence,
+  ConnectionPresenceType as Type,
+  type SimplePresence,
+} from '../spec/generated/connection-interface-simple-presence';
+import { ProtocolInterfacePresence } from '../spec/generated/protocol-interface-presence';
+
+export interface Presence<Status extends string = string> {
+  readonly status: Status;
+  /** Empty by default. */
+  readonly message?: string;
+}
+
+export interface StatusSpec {
+  readonly type: Type;
+  /** The user can choose it. By default that holds for all but the types Offline, Unknown and Error. */
+  readonly settable?: boolean;
+  /** It can carry a message. By default that holds for the same types. */
+  readonly message?: boolean;
+}
+
+export interface PresenceOptions<Status extends string> {
+  /** By identifier: `available`, `away`, `dnd`, `offline` and so on. The user starts with the first settable one. */
+  readonly statuses: Readonly<Record<Status, StatusSpec>>;
+  /** The status of contacts that `update` has not been told of. */
+  readonly fallback: NoInfer<Status>;
+  /** Longer messages of the user's are cut to this many characters. No limit by default. */
+  readonly maxMessageLength?: number;
+  /**
+   * Publishes the user's presence; throw a TelepathyError to refuse it. It is called only while connected. A presence
+   * chosen earlier is passed to it on connecting, unless `connect` has read `own` since and so is taken to have sent it.
+   */
+  publish(presence: Required<Presence<NoInfer<Status>>>): Awaitable<void>;
+}
+
+const isOnline = (type: Type): boolean => type !== Type.Offline && type !== Type.Unknown && type !== Type.Error;
+const isSettable = ({ type, settable = true }: StatusSpec): boolean => settable && isOnline(type);
+const hasMessage = ({ type, message = isOnline(type) }: StatusSpec): boolean => message;
+
+/** SimplePresence: the user's status, which can be set before connecting, and the contacts'. */
+export class PresenceMixin<Status extends string = string> extends ConnectionMixin {
+  /** Contacts that have the fallback status are left out. */
+  private readonly contacts = new Map<Handle, SimplePresence>();
+  private readonly fallback: SimplePresence;
+  private current: Required<Presence<Status>>;
+  /** The user has chosen a presence that the author has not seen. */
+  private unpublished = false;
+  private readonly dbus: Implementation<typeof ConnectionInterfaceSimplePresence>;
+
+  constructor(private readonly options: PresenceOptions<Status>) {
+    super();
+    const specs = Object.entries(options.statuses) as [Status, StatusSpec][];
+    const Statuses = Object.fromEntries(
+      specs.map(([status, spec]) => [status, [spec.type, isSettable(spec), hasMessage(spec)] as const]),
+    );
+    this.fallback = this.toWire({ status: options.fallback });
+    this.current = { status: specs.find(([, spec]) => isSettable(spec))?.[0] ?? options.fallback, message: '' };
+
+    this.describeOnProtocol(ProtocolInterfacePresence, { Statuses });
+    this.provideAttributes(ConnectionInterfaceSimplePresence, { presence: (contact) => this.presenceOf(contact) });
+    this.dbus = this.implement(ConnectionInterfaceSimplePresence, {
+      Statuses: () => Statuses,
+      MaximumStatusMessageLength: () => (this.isConnected ? (options.maxMessageLength ?? 0) : 0),
+      SetPresence: (status, message) => this.choose(status, message),
+      GetPresences: (contacts) => {
+        this.connection.checkConnected();
+        this.connection.contactHandles.check(contacts);
+        return new Map(contacts.map((contact) => [contact, this.presenceOf(contact)]));
+      },
+    });
+  }
+
+  /** The user's own presence. Read it in `connect` to go online with it. */
+  get own(): Required<Presence<Status>> {
+    this.unpublished = false;
+    return this.current;
+  }
+
+  /** Records presences, the user's own included, and signals those that changed, together. */
+  update(presences: Iterable<readonly [Handle, Presence<Status>]>): void {
+    const { contactHandles, selfHandle } = this.connection;
+    const checked = Array.from(presences, ([contact, presence]) => [contact, this.toWire(presence)] as const);
+    contactHandles.check(checked.map(([contact]) => contact));
+
+    const changed = new Map<Handle, SimplePresence>();
+    for (const [contact, presence] of checked) {
+      if (isSame(presence, this.presenceOf(contact))) continue;
+      changed.set(contact, presence);
+      if (contact === selfHandle) this.current = { status: presence[1] as Status, message: presence[2] };
+      else if (isSame(presence, this.fallback)) this.contacts.delete(contact);
+      else this.contacts.set(contact, presence);
+    }
+    if (changed.size > 0 && this.isConnected) this.dbus.emit('PresencesChanged', changed);
+  }
+
+  protected override connected(): void {
+    const { selfHandle } = this.connection;
+    this.dbus.emit('PresencesChanged', new Map([[selfHandle, this.presenceOf(selfHandle)]]));
+    if (this.unpublished) this.inBackground('publishing the presence', () => this.options.publish(this.own));
+  }
+
+  private get isConnected(): boolean {
+    return this.connection.status === ConnectionStatus.Connected;
+  }
+
+  private presenceOf(contact: Handle): SimplePresence {
+    if (contact === this.connection.selfHandle) return this.toWire(this.current);
+    return this.contacts.get(contact) ?? this.fallback;
+  }
+
+  private async choose(status: string, text: string): Promise<void> {
+    const spec = this.specOf(status);
+    if (!isSettable(spec)) throw new TelepathyError('InvalidArgument', `the status '${status}' cannot be chosen`);
+    if (text && !hasMessage(spec)) throw new TelepathyError('InvalidArgument', `'${status}' cannot have a message`);
+    this.connection.signal.throwIfAborted();
+
+    const { maxMessageLength } = this.options;
+    const message = maxMessageLength ? Array.from(text).slice(0, maxMessageLength).join('') : text;
+    const presence = { status: status as Status, message };
+    if (this.isConnected) {
+      await this.options.publish(presence);
+      this.update([[this.connection.selfHandle, presence]]);
+    } else {
+      this.current = presence;
+      this.unpublished = true;
+    }
+  }
+
+  private toWire({ status, message = '' }: Presence): SimplePresence {
+    return [this.specOf(status).type, status, message];
+  }
+
+  private specOf(status: string): StatusSpec {
+    const { statuses } = this.options;
+    if (!Object.hasOwn(statuses, status)) throw new TelepathyError('InvalidArgument', `there is no status '${status}'`);
+    return statuses[status as Status];
+  }
+}
+
+function isSame(a: SimplePresence, b: SimplePresence): boolean {
+  return a[1] === b[1] && a[2] === b[2];
+}

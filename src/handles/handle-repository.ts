@@ -1,0 +1,61 @@
+import { TelepathyError } from '../bus/errors';
+
+/** A small integer that stands for a normalized identifier. Zero stands for nobody. */
+export type Handle = number;
+
+/** Returns the one spelling that all equivalent identifiers share. Throws InvalidHandle for an invalid one. */
+export type Normalizer = (id: string) => string;
+
+/** The handles of one type on one connection. A handle is never reused, and lasts as long as the connection. */
+export class HandleRepository {
+  private readonly ids: string[] = [];
+  private readonly handles = new Map<string, Handle>();
+
+  constructor(private readonly normalize: Normalizer = (id) => id) {}
+
+  get size(): number {
+    return this.ids.length;
+  }
+
+  /** The handle for an identifier, made now if need be. Throws InvalidHandle if the identifier is not valid. */
+  ensure(id: string): Handle {
+    const normalized = this.normalize(id);
+    if (normalized === '') throw new TelepathyError('InvalidHandle', 'an identifier cannot be empty');
+    let handle = this.handles.get(normalized);
+    if (handle === undefined) this.handles.set(normalized, (handle = this.ids.push(normalized)));
+    return handle;
+  }
+
+  /** The handle for an identifier, if it has one already. An invalid identifier has none. */
+  lookUp(id: string): Handle | undefined {
+    try {
+      return this.handles.get(this.normalize(id));
+    } catch (error) {
+      if (error instanceof TelepathyError) return undefined;
+      throw error;
+    }
+  }
+
+  has(handle: Handle): boolean {
+    return this.ids[handle - 1] !== undefined;
+  }
+
+  /** The identifier that a handle stands for. Throws InvalidHandle if there is none. */
+  inspect(handle: Handle): string {
+    const id = this.ids[handle - 1];
+    if (id === undefined) throw new TelepathyError('InvalidHandle', `${handle} is not a valid handle`);
+    return id;
+  }
+
+  /** Throws InvalidHandle unless every handle is valid. */
+  check(handles: Iterable<Handle>): void {
+    for (const handle of handles) this.inspect(handle);
+  }
+
+  /** Handles with their identifiers, as signals carry them. Zero is left out. */
+  identify(handles: Iterable<Handle>): Map<Handle, string> {
+    const ids = new Map<Handle, string>();
+    for (const handle of handles) if (handle !== 0) ids.set(handle, this.inspect(handle));
+    return ids;
+  }
+}

@@ -1,0 +1,43 @@
+import { TelepathyError } from '../bus/errors';
+import type { Implementation } from '../bus/implementation';
+import { DeliveryStatus, type MessagePartContentMap } from '../spec/generated/channel-interface-messages';
+import {
+  ChannelTextMessageFlags,
+  ChannelTextMessageType,
+  type ChannelTypeText,
+  type PendingTextMessage,
+} from '../spec/generated/channel-type-text';
+import type { Variant } from '../spec/variant';
+import { pendingParts, sendErrorOf } from './message-parts';
+import type { PendingMessage } from './messages';
+
+// Messages as the Text interface's deprecated members present them.
+
+export function legacyMessage({ id, received, message, report, rescued }: PendingMessage): PendingTextMessage {
+  const flags =
+    (report ? ChannelTextMessageFlags.NonTextContent : 0) |
+    (message.scrollback ? ChannelTextMessageFlags.Scrollback : 0) |
+    (rescued ? ChannelTextMessageFlags.Rescued : 0);
+  return [id, received, message.sender, message.type ?? ChannelTextMessageType.Normal, flags, message.text];
+}
+
+export function emitLegacyReceived(text: Implementation<typeof ChannelTypeText>, pending: PendingMessage): void {
+  text.emit('Received', ...legacyMessage(pending));
+  const { report, received } = pending;
+  if (report?.status === DeliveryStatus.TemporarilyFailed || report?.status === DeliveryStatus.PermanentlyFailed) {
+    const { type = ChannelTextMessageType.Normal, text: content = '' } = report.echo ?? {};
+    text.emit('SendError', sendErrorOf(report), received, type, content);
+  }
+}
+
+/** The result of GetPendingMessageContent. */
+export function legacyContent(pending: PendingMessage, indices: readonly number[]): MessagePartContentMap {
+  const parts = pendingParts(pending);
+  const contents = new Map<number, Variant>();
+  for (const index of indices) {
+    const content = parts[index]?.content;
+    if (!content) throw new TelepathyError('InvalidArgument', `the message has no body part ${index}`);
+    contents.set(index, content);
+  }
+  return contents;
+}
