@@ -6,8 +6,11 @@ import type { Network, Transport, TransportListener } from './transport';
 
 const log = new Logger('dns-sd');
 
-/** Node cannot listen to netlink, so changes are found by looking. */
-const POLL_INTERVAL = 3000;
+/** Node cannot listen to netlink, so changes are found by looking. This is most of what an idle daemon does. */
+const POLL_INTERVAL = 5000;
+/** Changes come in runs (carrier, IPv6 address, DHCP lease), so after one the next looks come sooner. */
+const SETTLING_INTERVAL = 1000;
+const SETTLING_TIME = 10_000;
 
 interface OpenLink {
   readonly socket: LinkSocket;
@@ -22,13 +25,14 @@ export class LinkWatcher implements Network {
   /** Why the other links cannot be used. They are tried again at each look, but reported once. */
   private readonly failures = new Map<string, string>();
   private looking = Promise.resolve();
+  private lastChange = -Infinity;
 
   constructor(private readonly clock: Clock) {}
 
   watch(found: (transport: Transport) => TransportListener): void {
     this.looking = this.look(found)
       .catch((error: unknown) => log.warning(`Cannot list the network interfaces: ${messageOf(error)}`))
-      .then(() => void this.clock.after(POLL_INTERVAL, () => this.watch(found), this.lifetime.signal));
+      .then(() => void this.clock.after(this.interval, () => this.watch(found), this.lifetime.signal));
   }
 
   async ready(): Promise<void> {
@@ -46,6 +50,10 @@ export class LinkWatcher implements Network {
 
   private get closed(): boolean {
     return this.lifetime.signal.aborted;
+  }
+
+  private get interval(): number {
+    return this.clock.now() - this.lastChange < SETTLING_TIME ? SETTLING_INTERVAL : POLL_INTERVAL;
   }
 
   private async look(found: (transport: Transport) => TransportListener): Promise<void> {
@@ -74,6 +82,7 @@ export class LinkWatcher implements Network {
     log.debug(`Using ${link.interface} as ${socket.addresses.join(', ')}`);
     const listener = found(socket);
     this.links.set(key, { socket, listener, subnets: JSON.stringify(link.subnets) });
+    this.lastChange = this.clock.now();
     this.failures.delete(key);
     socket.listen((message, from) => {
       if (!this.closed && this.cameBy(socket, from.address)) listener.received(message, from);
@@ -83,6 +92,7 @@ export class LinkWatcher implements Network {
   private update(known: OpenLink, link: HostLink): void {
     const subnets = JSON.stringify(link.subnets);
     if (this.closed || subnets === known.subnets) return;
+    this.lastChange = this.clock.now();
     known.subnets = subnets;
     known.socket.readdress(link);
     known.listener.readdressed();
@@ -92,6 +102,7 @@ export class LinkWatcher implements Network {
     const link = this.links.get(key);
     if (!link || this.closed) return;
     log.debug(`Lost ${link.socket.interface} (${link.socket.family})`);
+    this.lastChange = this.clock.now();
     this.links.delete(key);
     const closing = link.socket.close();
     link.listener.lost();
