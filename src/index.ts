@@ -5,6 +5,11 @@ export { ChannelChatState } from './spec/generated/channel-interface-chat-state'
 export { DeliveryStatus } from './spec/generated/channel-interface-messages';
 export { ChannelTextMessageType } from './spec/generated/channel-type-text';
 export { ConnectionStatus, HandleType } from './spec/generated/connection';
+export {
+  ContactListState,
+  ContactMetadataStorageType,
+  SubscriptionState,
+} from './spec/generated/connection-interface-contact-list';
 export { ConnectionPresenceType } from './spec/generated/connection-interface-simple-presence';
 
 export { Logger, messageOf } from './log/logger';
@@ -43,6 +48,9 @@ export type { ParameterValues } from './base-connection/parameter-values';
 
 export { AliasMixin } from './contact-mixins/alias-mixin';
 export type { AliasOptions } from './contact-mixins/alias-mixin';
+export { ContactListMixin } from './contact-mixins/contact-list-mixin';
+export type { Subscriptions } from './contact-mixins/contact-list-mixin';
+export type { ContactListEditor, ContactListOptions } from './contact-mixins/contact-list-options';
 export { PresenceMixin } from './contact-mixins/presence-mixin';
 export type { Presence, PresenceOptions, StatusSpec } from './contact-mixins/presence-mixin';
 
