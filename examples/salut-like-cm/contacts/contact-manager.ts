@@ -27,6 +27,8 @@ export interface ContactListener {
   located?(contact: Contact): void;
   /** A contact that had appeared has lost its last service. */
   gone?(contact: Contact): void;
+  /** Nothing holds the contact any more. */
+  forgotten?(contact: Contact): void;
 }
 
 /**
@@ -109,7 +111,9 @@ export class ContactManager {
   }
 
   private release(contact: ContactRecord): void {
-    if (--contact.holds === 0) this.contacts.delete(contact.name);
+    if (--contact.holds > 0) return;
+    this.contacts.delete(contact.name);
+    this.notify((listener) => listener.forgotten?.(contact));
   }
 
   private addService(service: Service): void {
