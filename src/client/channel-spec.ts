@@ -1,0 +1,32 @@
+import { wrapProperties } from '../bus/variants';
+import type { Descriptor, PropertyValues } from '../spec/descriptor';
+import { Channel } from '../spec/generated/channel';
+import { HandleType } from '../spec/generated/connection';
+import type { VariantMap } from '../spec/variant';
+import type { Contact } from './contact';
+
+/** The channel to ask for. With neither `contact` nor `room` it has no target. */
+export interface ChannelSpec {
+  /** One of `ChannelType`, or any other channel type's interface name. */
+  readonly type: string;
+  /** A contact, or an identifier. */
+  readonly contact?: Contact | string;
+  readonly room?: string;
+  /** Other interfaces' properties, each made by `channelProperties`. */
+  readonly properties?: readonly VariantMap[];
+}
+
+/** Some of one interface's properties, for a `ChannelSpec`. */
+export function channelProperties<D extends Descriptor>(descriptor: D, values: Partial<PropertyValues<D>>): VariantMap {
+  return wrapProperties(descriptor, values, { qualified: true });
+}
+
+export function toRequest({ type, contact, room, properties = [] }: ChannelSpec): VariantMap {
+  if (contact !== undefined && room !== undefined)
+    throw new TypeError('a channel is with a contact or a room, not both');
+  const TargetID = room ?? (typeof contact === 'object' ? contact.id : contact);
+  const targetType = room === undefined ? HandleType.Contact : HandleType.Room;
+  const TargetHandleType = TargetID === undefined ? HandleType.None : targetType;
+  const maps = [channelProperties(Channel, { ChannelType: type, TargetHandleType, TargetID }), ...properties];
+  return Object.fromEntries(maps.flatMap((map) => Object.entries(map)));
+}
