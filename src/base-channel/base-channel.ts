@@ -1,4 +1,4 @@
-import { TelepathyError } from '../bus/errors';
+import { TelepathyError, toDBusError } from '../bus/errors';
 import { Implementation, type Awaitable, type Served } from '../bus/implementation';
 import type { ExportedObject } from '../bus/object-tree';
 import type { Handle } from '../handles/handle-repository';
@@ -221,6 +221,9 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
     try {
       if (!this.signal.aborted) await this.closing?.();
       if (!this.reopenForUnread()) this.end();
+    } catch (thrown) {
+      const error = toDBusError(thrown, `closing ${this.objectPath}`);
+      if (!this.discardUnread && !this.signal.aborted) throw error;
     } finally {
       this.ending = undefined;
       if (this.discardUnread) this.end();

@@ -1,6 +1,6 @@
 import type { BaseChannel } from '../base-channel/base-channel';
 import type { ChannelRequest } from '../base-channel/channel-request';
-import { TelepathyError, toDBusError } from '../bus/errors';
+import { isPromise, TelepathyError, toDBusError } from '../bus/errors';
 import type { Awaitable } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 import { onAbort } from '../lifetime/lifetime';
@@ -84,7 +84,8 @@ export class RequestQueue {
   private async settle(group: Requester[], outcome: Awaitable<BaseChannel>): Promise<void> {
     let channel: BaseChannel | undefined;
     try {
-      channel = await outcome;
+      // A channel that exists is the answer now: by the next microtask, a later call may have closed it.
+      channel = isPromise(outcome) ? await outcome : outcome;
       if (!channel.isAnnounced) await open(channel);
       channel.signal.throwIfAborted();
       channel.checkType();

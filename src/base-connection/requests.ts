@@ -51,7 +51,14 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
     const reply = new DeferredReply<Reply>();
     this.queue.submit({
       request: new ChannelRequest(properties, mode, this.connection),
-      succeed: (channel, yours) => reply.resolve(replyWith(channel, yours)),
+      succeed: (channel, yours) => {
+        try {
+          reply.resolve(replyWith(channel, yours));
+        } catch (error) {
+          // The getters of immutable properties are the author's code.
+          reply.reject(error);
+        }
+      },
       fail: (error) => reply.reject(error),
     });
     return reply;

@@ -16,7 +16,7 @@ const MAX_NESTING = 32;
 const isBasic = (code: string): code is BasicCode => (BASIC as readonly string[]).includes(code);
 
 /** Splits a signature into its complete types, or throws a TypeError that says what is wrong with it. */
-export function parseSignature(signature: string): DBusType[] {
+export function parseSignature(signature: string, maxNesting: number = MAX_NESTING): DBusType[] {
   let position = 0;
 
   function fail(reason: string): never {
@@ -24,7 +24,7 @@ export function parseSignature(signature: string): DBusType[] {
   }
 
   function next(arrays: number, structs: number): DBusType {
-    if (arrays > MAX_NESTING || structs > MAX_NESTING) fail(`more than ${MAX_NESTING} levels deep`);
+    if (arrays > maxNesting || structs > maxNesting) fail(`more than ${maxNesting} levels deep`);
     const start = position;
     const code = signature[position++] ?? fail('it ends too soon');
     const around = (...parts: DBusType[]) => ({
@@ -61,8 +61,8 @@ export function parseSignature(signature: string): DBusType[] {
 }
 
 /** Parses a signature that must hold exactly one type, as a variant's or a property's does. */
-export function parseSingleType(signature: string): DBusType {
-  const [type, ...rest] = parseSignature(signature);
+export function parseSingleType(signature: string, maxNesting?: number): DBusType {
+  const [type, ...rest] = parseSignature(signature, maxNesting);
   if (!type || rest.length > 0) throw new TypeError(`invalid signature '${signature}': not a single type`);
   return type;
 }

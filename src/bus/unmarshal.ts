@@ -22,8 +22,9 @@ export function unmarshalContent(reader: WireReader, signature: string): unknown
   return compileContent(signature)(reader);
 }
 
-const compileBody = cachedBySignature((signature) => parseSignature(signature).map(compile));
-const compileContent = cachedBySignature((signature) => compile(parseSingleType(signature)));
+// dbus-daemon passes on some signatures that nest deeper than the specification allows, and we must get past them.
+const compileBody = cachedBySignature((signature) => parseSignature(signature, Infinity).map(compile));
+const compileContent = cachedBySignature((signature) => compile(parseSingleType(signature, Infinity)));
 
 const BASIC: Readonly<Record<BasicCode, Read>> = {
   y: (reader) => reader.byte(),

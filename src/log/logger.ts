@@ -50,6 +50,7 @@ export function logVerbosely(): void {
 
 /** Gives `sink` every entry that the process logs until `signal` aborts. */
 export function watchLog(sink: (entry: LogEntry) => void, signal: AbortSignal): void {
+  if (signal.aborted) return;
   sinks.add(sink);
   signal.addEventListener('abort', () => sinks.delete(sink), { once: true });
 }

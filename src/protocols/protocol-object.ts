@@ -3,9 +3,10 @@ import { TelepathyError } from '../bus/errors';
 import { constants, Implementation, type Served } from '../bus/implementation';
 import { Protocol } from '../spec/generated/protocol';
 import { ProtocolInterfaceAddressing } from '../spec/generated/protocol-interface-addressing';
+import { ProtocolInterfaceAvatars } from '../spec/generated/protocol-interface-avatars';
 import type { VariantMap } from '../spec/variant';
 import { checkProtocolName } from '../spec/well-known-names';
-import type { Addressing, BaseProtocol } from './base-protocol';
+import type { Addressing, AvatarRequirements, BaseProtocol } from './base-protocol';
 import { describeParameters, parseParameters, placeholderParameters } from './parse-parameters';
 
 /** A protocol as clients see it: the interfaces of its object on the bus, all derived from its declaration. */
@@ -19,7 +20,9 @@ export class ProtocolObject {
     const sample = new protocol.connection({ protocol, busName, ...placeholderParameters(specs) });
     checkPropertyParameters(protocol, sample.interfaces);
 
-    const extras = [...sample.protocolImplementations, ...(protocol.addressing ? [serve(protocol.addressing)] : [])];
+    const extras = [...sample.protocolImplementations];
+    if (protocol.avatars) extras.push(serveAvatars(protocol.avatars));
+    if (protocol.addressing) extras.push(serveAddressing(protocol.addressing));
     const main = new Implementation(Protocol, {
       NormalizeContact: (id) => protocol.normalizeContact(id),
       IdentifyAccount: (given) => {
@@ -60,7 +63,29 @@ function checkPropertyParameters({ parameters }: BaseProtocol, interfaces: reado
   }
 }
 
-function serve({ vCardFields = {}, uriSchemes = {} }: Addressing): Served {
+function serveAvatars({
+  mimeTypes,
+  minimumSize,
+  recommendedSize,
+  maximumSize,
+  maximumBytes,
+}: AvatarRequirements): Served {
+  return new Implementation(
+    ProtocolInterfaceAvatars,
+    constants({
+      SupportedAvatarMIMETypes: mimeTypes,
+      MinimumAvatarWidth: minimumSize?.[0] ?? 0,
+      MinimumAvatarHeight: minimumSize?.[1] ?? 0,
+      RecommendedAvatarWidth: recommendedSize?.[0] ?? 0,
+      RecommendedAvatarHeight: recommendedSize?.[1] ?? 0,
+      MaximumAvatarWidth: maximumSize?.[0] ?? 0,
+      MaximumAvatarHeight: maximumSize?.[1] ?? 0,
+      MaximumAvatarBytes: maximumBytes ?? 0,
+    }),
+  );
+}
+
+function serveAddressing({ vCardFields = {}, uriSchemes = {} }: Addressing): Served {
   function normalize(normalizers: typeof vCardFields, kind: string, address: string): string {
     const normalizer = Object.hasOwn(normalizers, kind) ? normalizers[kind] : undefined;
     if (!normalizer) throw new TelepathyError('NotImplemented', `'${kind}' addresses are not supported`);

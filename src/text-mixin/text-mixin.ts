@@ -99,6 +99,8 @@ export class TextMixin extends ChannelMixin {
 
   /** @internal */
   override rescue(): Handle | undefined {
+    // What waits for a slow send is unread too, and would be lost with the channel.
+    for (const waiting of this.afterSent.values()) for (const action of waiting.splice(0)) action();
     let sender: Handle | undefined;
     for (const pending of this.pending) {
       pending.rescued = this.channel.isAnnounced;
