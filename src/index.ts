@@ -48,9 +48,17 @@ export type { ParameterValues } from './base-connection/parameter-values';
 
 export { AliasMixin } from './contact-mixins/alias-mixin';
 export type { AliasOptions } from './contact-mixins/alias-mixin';
+export type { Avatar, AvatarRequirements } from './contact-mixins/avatar-requirements';
+export { AvatarsMixin } from './contact-mixins/avatars-mixin';
+export type { AvatarsOptions, IdentifiedAvatar } from './contact-mixins/avatars-mixin';
+export { ContactBlockingMixin } from './contact-mixins/contact-blocking-mixin';
+export type { ContactBlockingOptions } from './contact-mixins/contact-blocking-mixin';
+export { ContactGroupsMixin } from './contact-mixins/contact-groups-mixin';
+export type { ContactGroupsEditor, ContactGroupsOptions } from './contact-mixins/contact-groups-options';
 export { ContactListMixin } from './contact-mixins/contact-list-mixin';
 export type { Subscriptions } from './contact-mixins/contact-list-mixin';
 export type { ContactListEditor, ContactListOptions } from './contact-mixins/contact-list-options';
+export type { ImageSize } from './contact-mixins/image-size';
 export { PresenceMixin } from './contact-mixins/presence-mixin';
 export type { Presence, PresenceOptions, StatusSpec } from './contact-mixins/presence-mixin';
 

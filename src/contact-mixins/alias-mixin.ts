@@ -4,28 +4,43 @@ import type { Awaitable, Implementation } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 import { ConnectionStatus } from '../spec/generated/connection';
 import { ConnectionAliasFlags, ConnectionInterfaceAliasing } from '../spec/generated/connection-interface-aliasing';
+import { Turns } from './turns';
 
 /**
- * Each hook asks for a change, and throws a TelepathyError to refuse it. The alias changes only when you call `update`,
- * in the hook or later, because a server may pick another. Without the hook, clients get PermissionDenied.
+ * Each setter asks for a change, one at a time, and throws a TelepathyError to refuse it. The alias changes only when
+ * you call `update`, in the hook or later, because a server may pick another. Without it, clients get PermissionDenied.
  */
 export interface AliasOptions {
   /** Changes the name that others see for the user. */
   setOwn?(alias: string): Awaitable<void>;
   /** Stores the user's own name for a contact. */
   setContact?(contact: Handle, alias: string): Awaitable<void>;
+  /**
+   * Finds the aliases of contacts that have none when a client asks for them, and passes those that it finds to `update`
+   * before it returns. A contact is looked up once, or again after a failure.
+   */
+  lookUp?(contacts: readonly Handle[]): Awaitable<void>;
 }
 
 /** Aliasing: the names to show for contacts. A contact with no alias goes by their identifier. */
 export class AliasMixin extends ConnectionMixin {
   private readonly aliases = new Map<Handle, string>();
+  private readonly lookUps = new Map<Handle, Promise<void>>();
+  private readonly turns = new Turns();
 
   private readonly dbus: Implementation<typeof ConnectionInterfaceAliasing> = this.implement(
     ConnectionInterfaceAliasing,
     {
       GetAliasFlags: () => (this.options.setContact ? ConnectionAliasFlags.UserSet : 0),
-      GetAliases: (contacts) => new Map(this.checked(contacts).map((contact) => [contact, this.get(contact)])),
-      RequestAliases: (contacts) => this.checked(contacts).map((contact) => this.get(contact)),
+      GetAliases: (contacts) => {
+        const found = this.lookUp(this.checked(contacts));
+        this.inBackground('looking up aliases', () => found);
+        return new Map(contacts.map((contact) => [contact, this.get(contact)]));
+      },
+      RequestAliases: async (contacts) => {
+        await this.lookUp(this.checked(contacts));
+        return contacts.map((contact) => this.get(contact));
+      },
       SetAliases: (aliases) => this.set(aliases),
     },
   );
@@ -43,7 +58,7 @@ export class AliasMixin extends ConnectionMixin {
   update(aliases: Iterable<readonly [Handle, string]>): void {
     const { contactHandles, status } = this.connection;
     const wanted = Array.from(
-      aliases,
+      new Map(aliases),
       ([contact, alias]) => [contact, alias, contactHandles.inspect(contact)] as const,
     );
 
@@ -62,15 +77,34 @@ export class AliasMixin extends ConnectionMixin {
     return contacts;
   }
 
+  private async lookUp(contacts: readonly Handle[]): Promise<void> {
+    if (!this.options.lookUp) return;
+    const unknown = [...new Set(contacts)].filter((contact) => !this.aliases.has(contact));
+    const fresh = unknown.filter((contact) => !this.lookUps.has(contact));
+    if (fresh.length > 0) {
+      const done = Promise.resolve()
+        .then(() => this.options.lookUp?.(fresh))
+        .catch((error: unknown) => {
+          for (const contact of fresh) this.lookUps.delete(contact);
+          throw error;
+        });
+      for (const contact of fresh) this.lookUps.set(contact, done);
+    }
+    await Promise.all(unknown.flatMap((contact) => this.lookUps.get(contact) ?? []));
+  }
+
   private async set(aliases: ReadonlyMap<Handle, string>): Promise<void> {
     const { options, connection } = this;
     const { selfHandle } = connection;
     for (const contact of this.checked([...aliases.keys()])) {
-      if (contact === selfHandle ? options.setOwn : options.setContact) continue;
+      if (contact === selfHandle ? options.setOwn !== undefined : options.setContact !== undefined) continue;
       throw new TelepathyError('PermissionDenied', `${connection.contactHandles.inspect(contact)} cannot be renamed`);
     }
-    for (const [contact, alias] of aliases) {
-      await (contact === selfHandle ? options.setOwn?.(alias) : options.setContact?.(contact, alias));
-    }
+    await this.turns.take(connection.signal, async () => {
+      for (const [contact, alias] of aliases) {
+        connection.checkConnected();
+        await (contact === selfHandle ? options.setOwn?.(alias) : options.setContact?.(contact, alias));
+      }
+    });
   }
 }

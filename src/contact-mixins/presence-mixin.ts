@@ -9,6 +9,7 @@ import {
   type SimplePresence,
 } from '../spec/generated/connection-interface-simple-presence';
 import { ProtocolInterfacePresence } from '../spec/generated/protocol-interface-presence';
+import { Turns } from './turns';
 
 export interface Presence<Status extends string = string> {
   readonly status: Status;
@@ -32,8 +33,9 @@ export interface PresenceOptions<Status extends string> {
   /** Longer messages of the user's are cut to this many characters. No limit by default. */
   readonly maxMessageLength?: number;
   /**
-   * Publishes the user's presence; throw a TelepathyError to refuse it. It is called only while connected. A presence
-   * chosen earlier is passed to it on connecting, unless `connect` has read `own` since and so is taken to have sent it.
+   * Publishes the user's presence; throw a TelepathyError to refuse it. Calls come one at a time, and only while
+   * connected. A presence chosen earlier is passed to it on connecting, unless `connect` has read `own` since and so is
+   * taken to have sent it.
    */
   publish(presence: Required<Presence<NoInfer<Status>>>): Awaitable<void>;
 }
@@ -47,6 +49,8 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
   /** Contacts that have the fallback status are left out. */
   private readonly contacts = new Map<Handle, SimplePresence>();
   private readonly fallback: SimplePresence;
+  private readonly initial: Required<Presence<Status>>;
+  private readonly turns = new Turns();
   private current: Required<Presence<Status>>;
   /** The user has chosen a presence that the author has not seen. */
   private unpublished = false;
@@ -55,11 +59,15 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
   constructor(private readonly options: PresenceOptions<Status>) {
     super();
     const specs = Object.entries(options.statuses) as [Status, StatusSpec][];
+    for (const [status, { type }] of specs) {
+      if (type === Type.Unset) throw new Error(`the status '${status}' needs a type other than Unset`);
+    }
     const Statuses = Object.fromEntries(
       specs.map(([status, spec]) => [status, [spec.type, isSettable(spec), hasMessage(spec)] as const]),
     );
     this.fallback = this.toWire({ status: options.fallback });
-    this.current = { status: specs.find(([, spec]) => isSettable(spec))?.[0] ?? options.fallback, message: '' };
+    this.initial = { status: specs.find(([, spec]) => isSettable(spec))?.[0] ?? options.fallback, message: '' };
+    this.current = this.initial;
 
     this.describeOnProtocol(ProtocolInterfacePresence, { Statuses });
     this.provideAttributes(ConnectionInterfaceSimplePresence, { presence: (contact) => this.presenceOf(contact) });
@@ -84,8 +92,8 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
   /** Records presences, the user's own included, and signals those that changed, together. */
   update(presences: Iterable<readonly [Handle, Presence<Status>]>): void {
     const { contactHandles, selfHandle } = this.connection;
-    const checked = Array.from(presences, ([contact, presence]) => [contact, this.toWire(presence)] as const);
-    contactHandles.check(checked.map(([contact]) => contact));
+    const checked = new Map(Array.from(presences, ([contact, presence]) => [contact, this.toWire(presence)]));
+    contactHandles.check(checked.keys());
 
     const changed = new Map<Handle, SimplePresence>();
     for (const [contact, presence] of checked) {
@@ -100,8 +108,25 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
 
   protected override connected(): void {
     const { selfHandle } = this.connection;
+    // Until `connect` returned, `update` could not tell the user from a contact.
+    const reported = this.contacts.get(selfHandle);
+    this.contacts.delete(selfHandle);
+    if (reported && !this.unpublished) this.current = { status: reported[1] as Status, message: reported[2] };
+
     this.dbus.emit('PresencesChanged', new Map([[selfHandle, this.presenceOf(selfHandle)]]));
-    if (this.unpublished) this.inBackground('publishing the presence', () => this.options.publish(this.own));
+    if (this.unpublished) this.inBackground('publishing the presence', () => this.publishEarlyChoice());
+  }
+
+  private publishEarlyChoice(): Promise<void> {
+    return this.turns.take(this.connection.signal, async () => {
+      try {
+        await this.options.publish(this.own);
+      } catch (error) {
+        // No call is left to fail, and the user must not go on believing that they are, say, hidden.
+        this.update([[this.connection.selfHandle, this.initial]]);
+        throw error;
+      }
+    });
   }
 
   private get isConnected(): boolean {
@@ -123,8 +148,10 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
     const message = maxMessageLength ? Array.from(text).slice(0, maxMessageLength).join('') : text;
     const presence = { status: status as Status, message };
     if (this.isConnected) {
-      await this.options.publish(presence);
-      this.update([[this.connection.selfHandle, presence]]);
+      await this.turns.take(this.connection.signal, async () => {
+        await this.options.publish(presence);
+        this.update([[this.connection.selfHandle, presence]]);
+      });
     } else {
       this.current = presence;
       this.unpublished = true;
