@@ -18,13 +18,16 @@ export async function serve(manager: BaseConnectionManager, name: string, persis
   // Nor must a closed terminal or log pipe, whose errors could not be logged anyway.
   process.stderr.on('error', () => undefined);
 
-  const bus = await Bus.connect();
+  const stopped = new Promise<undefined>((resolve) => onAbort(stopping.signal, () => resolve(undefined)));
+  // A bus that never answers must not make us deaf to signals.
+  const bus = await Promise.race([Bus.connect(), stopped]);
+  if (!bus) return;
   await manager.register(bus, name);
   log.debug(`${name} is on the bus`);
   onAbort(bus.signal, () => stop('the session bus has gone'));
   if (!persist) whenIdle(manager, () => stop('there are no connections'));
 
-  await new Promise<void>((resolve) => onAbort(stopping.signal, resolve));
+  await stopped;
   log.debug(`exiting: ${String(stopping.signal.reason)}`);
   const lostBus = bus.signal.aborted;
   await manager.close();

@@ -1,6 +1,9 @@
 import { connectionBusName } from '../base-connection/connection-name';
 import { TelepathyError } from '../bus/errors';
 import { constants, Implementation, type Served } from '../bus/implementation';
+import { marshal } from '../bus/marshal';
+import { WireWriter } from '../bus/wire-writer';
+import { messageOf } from '../log/logger';
 import { Protocol } from '../spec/generated/protocol';
 import { ProtocolInterfaceAddressing } from '../spec/generated/protocol-interface-addressing';
 import { ProtocolInterfaceAvatars } from '../spec/generated/protocol-interface-avatars';
@@ -16,6 +19,7 @@ export class ProtocolObject {
   constructor(readonly protocol: BaseProtocol) {
     const { name, parameters: specs } = protocol;
     checkProtocolName(name);
+    checkDefaults(protocol);
     const busName = connectionBusName('unused', name, '');
     const sample = new protocol.connection({ protocol, busName, ...placeholderParameters(specs) });
     checkPropertyParameters(protocol, sample.interfaces);
@@ -50,6 +54,18 @@ export class ProtocolObject {
       Object.entries(each.getAll()).map(([name, value]) => [`${each.descriptor.name}.${name}`, value] as const),
     );
     return Object.fromEntries(entries);
+  }
+}
+
+/** One default that cannot be sent would hide every protocol from clients, so the author hears of it at start-up. */
+function checkDefaults({ parameters }: BaseProtocol): void {
+  const writer = new WireWriter();
+  for (const [name, { signature, options, empty }] of Object.entries(parameters)) {
+    try {
+      marshal(writer, signature, [options.default ?? empty]);
+    } catch (cause) {
+      throw new TypeError(`the default of the parameter '${name}' is not valid: ${messageOf(cause)}`, { cause });
+    }
   }
 }
 

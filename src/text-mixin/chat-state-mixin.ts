@@ -38,9 +38,12 @@ export class ChatStateMixin extends ChannelMixin {
     super();
   }
 
-  /** Records a contact's state, and signals it if it changed. */
+  /** Records a contact's state, and signals it if it changed. The spec has no Gone in rooms: it becomes Inactive. */
   update(contact: Handle, state: ChannelChatState): void {
     this.channel.connection.contactHandles.check([contact]);
+    if (state === ChannelChatState.Gone && this.channel.targetHandleType === HandleType.Room) {
+      state = ChannelChatState.Inactive;
+    }
     if (state === (this.states.get(contact) ?? ChannelChatState.Inactive)) return;
     if (state === ChannelChatState.Inactive) this.states.delete(contact);
     else this.states.set(contact, state);

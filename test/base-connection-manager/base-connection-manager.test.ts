@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { BaseConnectionManager, BaseProtocol, Logger } from '../../src';
+import { BaseConnectionManager, BaseProtocol, Logger, param } from '../../src';
 import { RemoteObject } from '../../src/bus/remote-object';
 import {
   Connection,
@@ -59,6 +59,14 @@ test('an account can be requested again while its old connection leaves', async 
 test('a name that is invalid or taken is refused', async () => {
   await expect(new Manager().register(service.bus, 'a-b')).rejects.toThrow('not a valid connection manager name');
   await expect(new Manager().register(service.bus)).rejects.toThrow('already owns');
+});
+
+test('a default that cannot be sent is refused at start-up', async () => {
+  class Wrong extends Talk {
+    override readonly parameters = { ...accountOnly, port: param.uint16({ default: 70_000 }) };
+  }
+  const manager = Object.assign(new Manager(), { protocols: [new Wrong()] });
+  await expect(manager.register(service.bus)).rejects.toThrow("the default of the parameter 'port'");
 });
 
 test('a protocol object is derived from the declaration', async () => {

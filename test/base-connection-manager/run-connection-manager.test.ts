@@ -1,4 +1,6 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { Bus } from '../../src';
 import { pathOfName } from '../../src/bus/names';
@@ -69,6 +71,30 @@ test.each([
   ['--prefix=x', 2, 'goes with install'],
 ])('%s exits with %i', async (flag, status, text) => {
   expect(await run(flag)).toEqual({ status, output: expect.stringContaining(text) });
+});
+
+test('SIGTERM ends it while a bus keeps it waiting', async () => {
+  const server = createServer().listen(join(project.folder, 'mute'));
+  const running = project.node([script], { DBUS_SESSION_BUS_ADDRESS: 'unix:path=mute' });
+  const [socket] = (await once(server, 'connection')) as [Socket];
+  running.child.kill('SIGTERM');
+  expect(await running).toEqual({ status: 0, output: '' });
+  socket.destroy();
+  server.close();
+});
+
+test("--version is that of the author's package", async () => {
+  project.write('package.json', '{ "version": "1.2.3" }');
+  expect(await run('--version')).toEqual({ status: 0, output: '1.2.3\n' });
+});
+
+test("--prefix installs elsewhere, and another program's file is left alone", async () => {
+  const file = join(project.folder, 'usr/share/telepathy/managers/echo.manager');
+  expect(await run('install', '--prefix', 'usr')).toEqual({ status: 0, output: expect.stringContaining(file) });
+  writeFileSync(file, 'theirs');
+  for (const action of ['install', 'uninstall'])
+    expect(await run(action, '--prefix', 'usr')).toMatchObject({ status: 1 });
+  expect(readFileSync(file, 'utf8')).toBe('theirs');
 });
 
 test('once installed under another name, a running bus starts it and it echoes', async () => {

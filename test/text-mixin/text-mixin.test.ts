@@ -1,4 +1,13 @@
-import { BaseChannel, ChannelChatState, ChatStateMixin, DeliveryStatus, TelepathyError, TextMixin } from '../../src';
+import {
+  BaseChannel,
+  ChannelManager,
+  HandleType,
+  ChannelChatState,
+  ChatStateMixin,
+  DeliveryStatus,
+  TelepathyError,
+  TextMixin,
+} from '../../src';
 import {
   Channel,
   ChannelInterfaceChatState as ChatState,
@@ -6,7 +15,7 @@ import {
   ChannelTypeText as Text,
   Variant,
 } from '../../src/spec';
-import { withChats } from '../support/chats';
+import { CHATS, PlainConnection, withChats } from '../support/chats';
 import { errorOf, gate } from '../support/outcomes';
 import { channelRequest, useServices } from '../support/service';
 
@@ -93,6 +102,21 @@ test('a message held behind a slow send survives Close', async () => {
   slow.open();
   await sending;
   expect(await remote.get(Messages, 'PendingMessages')).toMatchObject([[{}, { content: { value: 'held' } }]]);
+});
+
+test('nobody is Gone in a room', async () => {
+  const session = await connect(
+    class extends PlainConnection {
+      readonly rooms = this.manage(new ChannelManager({ ...CHATS, target: HandleType.Room, channel: Scripted }));
+    },
+  );
+  const { states } = session.connection.rooms.ensure(session.connection.roomHandles.ensure('lobby'));
+  for (const state of [ChannelChatState.Active, ChannelChatState.Gone]) states.update(session.handle('bob'), state);
+  await session.sync();
+  expect(session.wire.all('ChatStateChanged').map(([, state]) => state)).toEqual([
+    ChannelChatState.Active,
+    ChannelChatState.Inactive,
+  ]);
 });
 
 test('chat states go both ways, and only closing says Gone', async () => {
