@@ -3,22 +3,7 @@
 import json
 import sys
 
-import gi
-
-gi.require_version("TelepathyGLib", "0.12")
-from gi.repository import GLib, TelepathyGLib as Tp
-
-
-def wait_until(condition):
-    while not condition():
-        GLib.MainContext.default().iteration(True)
-
-
-def call(target, method, *args):
-    results = []
-    getattr(target, f"{method}_async")(*args, lambda _, result, __: results.append(result), None)
-    wait_until(lambda: results)
-    return getattr(target, f"{method}_finish")(results[0])
+from telepathy_glib import Tp, call, daemon, run_until
 
 
 def show(step):
@@ -36,13 +21,13 @@ def show(step):
     print(json.dumps({"step": step, "contacts": contacts, "groups": groups, "blocked": blocked}))
 
 
-factory = Tp.SimpleClientFactory.new(Tp.DBusDaemon.dup())
+factory = Tp.SimpleClientFactory.new(daemon)
 features = Tp.ContactFeature
 factory.add_contact_features([features.SUBSCRIPTION_STATES, features.CONTACT_GROUPS, features.CONTACT_BLOCKING])
 connection = factory.ensure_connection(sys.argv[1], {})
 names = ["list", "groups", "blocking"]
 call(connection, "prepare", [getattr(Tp.Connection, f"get_feature_quark_contact_{name}")() for name in names])
-wait_until(lambda: connection.get_contact_list_state() == Tp.ContactListState.SUCCESS)
+run_until(lambda: connection.get_contact_list_state() == Tp.ContactListState.SUCCESS)
 show("prepared")
 
 ann, bob = sorted(connection.dup_contact_list(), key=Tp.Contact.get_identifier)
@@ -50,15 +35,15 @@ cat = call(connection, "dup_contact_by_id", "cat", [])
 call(bob, "authorize_publication")
 call(cat, "request_subscription", "hello")
 # The library prepares a contact before it lists them, which takes it past the reply.
-wait_until(lambda: cat in connection.dup_contact_list())
+run_until(lambda: cat in connection.dup_contact_list())
 call(bob, "add_to_group", "Work")
 call(connection, "rename_group", "Work", "Job")
 call(bob, "block", True)
-wait_until(lambda: bob in connection.get_blocked_contacts())
+run_until(lambda: bob in connection.get_blocked_contacts())
 show("edited")
 
 call(ann, "remove")
 call(connection, "remove_group", "Job")
 call(bob, "unblock")
-wait_until(lambda: bob not in connection.get_blocked_contacts() and ann not in connection.dup_contact_list())
+run_until(lambda: bob not in connection.get_blocked_contacts() and ann not in connection.dup_contact_list())
 show("undone")

@@ -54,7 +54,7 @@ describeWithPeers(['python3-gi', 'gir1.2-telepathyglib-0.12'], "telepathy-glib's
     const session = await services.connect(RosterConnection);
     const script = join(__dirname, 'telepathy-glib-contacts.py');
     const env = { ...process.env, DBUS_SESSION_BUS_ADDRESS: session.service.address, G_DEBUG: 'fatal-warnings' };
-    client = new Program(['/usr/bin/python3', script, session.connection.objectPath], env);
+    client = new Program(['/usr/bin/python3', '-B', script, session.connection.objectPath], env);
 
     const views = (await client.output())
       .trim()
