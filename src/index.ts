@@ -63,7 +63,7 @@ export { PresenceMixin } from './contact-mixins/presence-mixin';
 export type { Presence, PresenceOptions, StatusSpec } from './contact-mixins/presence-mixin';
 
 export { BaseProtocol } from './protocols/base-protocol';
-export type { Addressing, AvatarRequirements } from './protocols/base-protocol';
+export type { Addressing } from './protocols/base-protocol';
 export { nonEmpty, nonZero, param } from './protocols/param';
 export type { Filter, ParameterOptions, ParameterSpec, ParameterSpecs } from './protocols/param';
 

@@ -11,19 +11,9 @@ export interface Addressing {
   readonly uriSchemes?: Readonly<Record<string, (uri: string) => string>>;
 }
 
-/** The avatars that a protocol can carry. Sizes are in pixels, and a limit that is left out does not exist. */
-export interface AvatarRequirements {
-  /** The preferred type comes first. */
-  readonly mimeTypes: readonly string[];
-  readonly minimumSize?: readonly [width: number, height: number];
-  readonly recommendedSize?: readonly [width: number, height: number];
-  readonly maximumSize?: readonly [width: number, height: number];
-  readonly maximumBytes?: number;
-}
-
 /**
  * A protocol that a connection manager speaks. What its connections offer (interfaces, channel classes, presence
- * statuses) is not declared here: it is read off the `connection` class.
+ * statuses, avatar limits) is not declared here: it is read off the `connection` class.
  *
  * @typeParam S - The type of `parameters`.
  */
@@ -40,8 +30,6 @@ export abstract class BaseProtocol<S extends ParameterSpecs = ParameterSpecs> {
   /** The vCard field that usually holds this protocol's identifiers, such as `x-jabber`. */
   readonly vCardField?: string;
   readonly addressing?: Addressing;
-  /** Lets clients prepare the user's avatar before they connect. Declare it only if connections have avatars. */
-  readonly avatars?: AvatarRequirements;
 
   /**
    * Returns the one spelling that all equivalent identifiers share, without using the network.

@@ -6,10 +6,9 @@ import { WireWriter } from '../bus/wire-writer';
 import { messageOf } from '../log/logger';
 import { Protocol } from '../spec/generated/protocol';
 import { ProtocolInterfaceAddressing } from '../spec/generated/protocol-interface-addressing';
-import { ProtocolInterfaceAvatars } from '../spec/generated/protocol-interface-avatars';
 import type { VariantMap } from '../spec/variant';
 import { checkProtocolName } from '../spec/well-known-names';
-import type { Addressing, AvatarRequirements, BaseProtocol } from './base-protocol';
+import type { Addressing, BaseProtocol } from './base-protocol';
 import { describeParameters, parseParameters, placeholderParameters } from './parse-parameters';
 
 /** A protocol as clients see it: the interfaces of its object on the bus, all derived from its declaration. */
@@ -25,7 +24,6 @@ export class ProtocolObject {
     checkPropertyParameters(protocol, sample.interfaces);
 
     const extras = [...sample.protocolImplementations];
-    if (protocol.avatars) extras.push(serveAvatars(protocol.avatars));
     if (protocol.addressing) extras.push(serveAddressing(protocol.addressing));
     const main = new Implementation(Protocol, {
       NormalizeContact: (id) => protocol.normalizeContact(id),
@@ -77,28 +75,6 @@ function checkPropertyParameters({ parameters }: BaseProtocol, interfaces: reado
       );
     }
   }
-}
-
-function serveAvatars({
-  mimeTypes,
-  minimumSize,
-  recommendedSize,
-  maximumSize,
-  maximumBytes,
-}: AvatarRequirements): Served {
-  return new Implementation(
-    ProtocolInterfaceAvatars,
-    constants({
-      SupportedAvatarMIMETypes: mimeTypes,
-      MinimumAvatarWidth: minimumSize?.[0] ?? 0,
-      MinimumAvatarHeight: minimumSize?.[1] ?? 0,
-      RecommendedAvatarWidth: recommendedSize?.[0] ?? 0,
-      RecommendedAvatarHeight: recommendedSize?.[1] ?? 0,
-      MaximumAvatarWidth: maximumSize?.[0] ?? 0,
-      MaximumAvatarHeight: maximumSize?.[1] ?? 0,
-      MaximumAvatarBytes: maximumBytes ?? 0,
-    }),
-  );
 }
 
 function serveAddressing({ vCardFields = {}, uriSchemes = {} }: Addressing): Served {

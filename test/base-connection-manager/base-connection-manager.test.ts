@@ -1,15 +1,7 @@
 import { once } from 'node:events';
 import { BaseConnectionManager, BaseProtocol, Logger, param } from '../../src';
 import { RemoteObject } from '../../src/bus/remote-object';
-import {
-  Connection,
-  ConnectionManager,
-  Debug,
-  Protocol,
-  ProtocolInterfaceAddressing,
-  ProtocolInterfaceAvatars,
-  Variant,
-} from '../../src/spec';
+import { Connection, ConnectionManager, Debug, Protocol, ProtocolInterfaceAddressing, Variant } from '../../src/spec';
 import { Chat, withChats } from '../support/chats';
 import { errorOf } from '../support/outcomes';
 import { accountOnly, useServices, type Service } from '../support/service';
@@ -18,7 +10,6 @@ class Talk extends BaseProtocol<typeof accountOnly> {
   readonly name = 'small-talk';
   readonly parameters = accountOnly;
   readonly connection = withChats(Chat);
-  override readonly avatars = { mimeTypes: ['image/png'], maximumSize: [96, 64] as const };
   override readonly addressing = { uriSchemes: { talk: (uri: string) => uri.toLowerCase() } };
 }
 
@@ -71,12 +62,8 @@ test('a default that cannot be sent is refused at start-up', async () => {
 
 test('a protocol object is derived from the declaration', async () => {
   const talk = at(`${service.remote.objectPath}/small_talk`);
-  expect(await talk.get(Protocol, 'Interfaces')).toEqual([
-    ProtocolInterfaceAvatars.name,
-    ProtocolInterfaceAddressing.name,
-  ]);
+  expect(await talk.get(Protocol, 'Interfaces')).toEqual([ProtocolInterfaceAddressing.name]);
   expect(await talk.get(Protocol, 'RequestableChannelClasses')).toHaveLength(1);
-  expect(await talk.getAll(ProtocolInterfaceAvatars)).toMatchObject({ MaximumAvatarHeight: 64, MaximumAvatarBytes: 0 });
   expect(await talk.call(Protocol, 'IdentifyAccount', [{ account: new Variant('s', 'me') }])).toBe('me');
   expect(await errorOf(talk.call(Protocol, 'NormalizeContact', ['']))).toBe('InvalidHandle');
   expect(await talk.call(ProtocolInterfaceAddressing, 'NormalizeContactURI', ['TALK:Bob'])).toBe('talk:bob');
