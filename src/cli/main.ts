@@ -1,11 +1,13 @@
 #!/usr/bin/env node
 import { messageOf } from '../log/logger';
 import { printable } from '../log/printable';
+import { chatCommand } from './chat/chat-command';
 import { UsageError, type Command } from './command';
 import { generateCommand } from './generate/generate-command';
 import { packageVersion } from '../base-connection-manager/package-version';
 
 const COMMANDS = new Map<string, { summary: string; command: Command }>([
+  ['chat', { summary: 'chat in the terminal, by default with people on your LAN', command: chatCommand }],
   ['generate', { summary: 'write typed descriptors for D-Bus interfaces', command: generateCommand }],
 ]);
 

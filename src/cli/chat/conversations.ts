@@ -1,0 +1,109 @@
+import {
+  ChannelTextMessageType as Type,
+  HandleType,
+  TextChannel,
+  type Channel,
+  type Connection,
+  type ReceivedMessage,
+} from '../../client';
+import { messageOf } from '../../log/logger';
+import { printable } from '../../log/printable';
+import { Outbox } from './outbox';
+import type { Screen } from './screen';
+import type { Printed } from './terminal';
+
+/** The chats: prints what comes in, sends what is typed, and knows where plain lines go. */
+export class Conversations {
+  private readonly outbox = new Outbox();
+  private readonly unacknowledged = new Set<Promise<void>>();
+  private readonly ids = new Set<string>();
+  private current?: string;
+  /** Only the very first conversation may be picked by a peer, or lines would go to whoever wrote last. */
+  private chosen = false;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly screen: Screen,
+  ) {
+    for (const channel of connection.channels) this.follow(channel);
+    connection.on('channel', (channel) => this.follow(channel));
+  }
+
+  /** The identifiers of those with whom there has been a chat. */
+  get partners(): ReadonlySet<string> {
+    return this.ids;
+  }
+
+  /** Plain lines go to this contact from now on, or nowhere. */
+  switchTo(id: string | undefined): void {
+    this.chosen = true;
+    this.current = id;
+    this.screen.terminal.setPrompt(`${id ?? ''}> `);
+  }
+
+  /** Sends to the current conversation. */
+  async say(text: string, type: Type = Type.Normal): Promise<void> {
+    const { current } = this;
+    if (current === undefined) throw new Error('Not sent: choose someone first, with /msg ID TEXT. /who lists people.');
+    try {
+      const channel = await this.channelWith(current);
+      await this.outbox.send(channel, text, type);
+    } catch (error) {
+      throw new Error(`Not sent to ${printable(current)}: ${messageOf(error)}`, { cause: error });
+    }
+    // In a terminal the typed line stays on the screen.
+    if (!this.screen.terminal.interactive) this.screen.say(format(this.connection.self.id, { type, text }));
+  }
+
+  /** Resolves once messages in flight have landed, and all that has arrived is printed and acknowledged. */
+  async finished(): Promise<void> {
+    await this.outbox.emptied();
+    const chats = this.connection.channels.filter((channel) => channel instanceof TextChannel);
+    await Promise.allSettled(chats.map((channel) => channel.caughtUp()));
+    await Promise.all(this.unacknowledged);
+  }
+
+  private async channelWith(id: string): Promise<TextChannel> {
+    const isIt = ({ targetType, targetId }: Channel): boolean => targetType === HandleType.Contact && targetId === id;
+    const open = this.connection.channels.filter((channel) => channel instanceof TextChannel).find(isIt);
+    return open ?? this.connection.ensureTextChannel({ contact: id });
+  }
+
+  private follow(channel: Channel): void {
+    if (!(channel instanceof TextChannel) || !channel.isPrepared(TextChannel.messages)) return;
+    if (channel.target) this.ids.add(channel.target.id);
+    channel.receive((message) => {
+      const done = new Promise<boolean>((resolve) => this.show(channel, message, resolve)).then(async (shown) => {
+        if (shown) await this.acknowledge(channel, message);
+        this.unacknowledged.delete(done);
+      });
+      this.unacknowledged.add(done);
+    });
+  }
+
+  private show(channel: TextChannel, message: ReceivedMessage, done: Printed): void {
+    const { report, sender } = message;
+    if (report) {
+      const text = this.outbox.settle(report);
+      const what = `Not delivered to ${printable(channel.targetId)}${text ? ` ("${text}")` : ''}`;
+      return report.error ? this.screen.fail(`${what}: ${report.error.message}`, done) : done(true);
+    }
+    if (!this.chosen && channel.target) this.switchTo(channel.target.id);
+    const room = channel.targetType === HandleType.Room ? `[${printable(channel.targetId)}] ` : '';
+    this.screen.say(room + format(sender?.id ?? channel.targetId, message), done);
+  }
+
+  private async acknowledge(channel: TextChannel, message: ReceivedMessage): Promise<void> {
+    try {
+      await channel.acknowledge(message);
+    } catch (error) {
+      if (!channel.invalidated) this.screen.note(`Cannot mark a message as read: ${messageOf(error)}`);
+    }
+  }
+}
+
+function format(id: string, { type, text }: Pick<ReceivedMessage, 'type' | 'text'>): string {
+  const name = printable(id);
+  if (type === Type.Action) return `* ${name} ${text}`;
+  return type === Type.Normal ? `<${name}> ${text}` : `-${name}- ${text}`;
+}

@@ -1,0 +1,48 @@
+import type { Connection } from '../../client';
+import { untilAborted } from '../../client/until-aborted';
+import { Lifetime, onAbort } from '../../lifetime/lifetime';
+import { messageOf } from '../../log/logger';
+import { Conversations } from './conversations';
+import { describeContact } from './describe-contact';
+import type { Interruptions } from './interruptions';
+import { Roster } from './roster';
+import type { Screen } from './screen';
+import { completeLine, runLine, type Chat } from './slash-commands';
+
+/** Runs the user's lines in order until they leave, then lets their messages land. Throws if the connection ends. */
+export async function converse(connection: Connection, screen: Screen, interruptions: Interruptions): Promise<void> {
+  const { terminal } = screen;
+  const reading = new Lifetime(interruptions.first);
+  onAbort(connection.signal, () => reading.abort(connection.signal.reason));
+
+  screen.note(`Online as ${describeContact(connection.self)}. /help lists the commands.`);
+  connection.on('self', (self) => screen.note(`You are now ${describeContact(self)}`));
+  const chat: Chat = {
+    connection,
+    screen,
+    roster: new Roster(connection, (text) => screen.note(text)),
+    conversations: new Conversations(connection, screen),
+    signal: reading.signal,
+    quit: () => reading.abort(),
+  };
+
+  async function runLines(): Promise<void> {
+    const lines = terminal.lines({
+      complete: (typed) => completeLine(chat, typed),
+      interrupt: () => interruptions.interrupt(),
+    });
+    onAbort(reading.signal, () => terminal.stopReading());
+    for await (const line of lines) {
+      if (reading.signal.aborted) break;
+      await runLine(chat, line).catch((error: unknown) => {
+        const wasCancelled = reading.signal.aborted && (error as Error).name === 'AbortError';
+        if (!wasCancelled) screen.fail(messageOf(error));
+      });
+    }
+    await chat.conversations.finished();
+  }
+
+  if (!reading.signal.aborted) await untilAborted(runLines(), interruptions.second);
+  const { invalidated } = connection;
+  if (invalidated) throw new Error(`disconnected: ${invalidated.message}`, { cause: invalidated });
+}

@@ -1,0 +1,35 @@
+import { printable } from '../../log/printable';
+
+/** The start of a command's arguments names someone, and `rest` is what follows. */
+export interface Addressed {
+  readonly id: string;
+  readonly rest: string;
+}
+
+const QUOTED = /^"((?:[^"\\]|\\.)*)"(?:\s+|$)(.*)$/s;
+
+export function quoteId(id: string): string {
+  return `"${id.replace(/["\\]/g, '\\$&')}"`;
+}
+
+/** The quoted identifier at the start of `text`, or else its first word. */
+export function splitRecipient(text: string): Addressed {
+  const [, quoted, after = ''] = QUOTED.exec(text) ?? [];
+  if (quoted !== undefined) return { id: quoted.replace(/\\(.)/gs, '$1'), rest: after };
+  const [, id = '', rest = ''] = /^(\S*)\s*(.*)$/s.exec(text) ?? [];
+  return { id, rest };
+}
+
+/**
+ * Which of `ids` the text starts with, as it is or as it was printed. They may hold spaces. Throws when two fit, as
+ * taking the longer one would let a peer called `bob see` read what was meant for `bob`.
+ */
+export function matchRecipient(text: string, ids: Iterable<string>): Addressed | undefined {
+  const quoted = QUOTED.test(text) ? splitRecipient(text) : undefined;
+  const matches = [...new Set(ids)].flatMap((id) => {
+    const typed = [id, printable(id)].find((form) => (quoted ? form === quoted.id : `${text} `.startsWith(`${form} `)));
+    return typed === undefined ? [] : [{ id, rest: quoted?.rest ?? text.slice(typed.length).trimStart() }];
+  });
+  if (matches.length < 2) return matches[0];
+  throw new Error(`Put the identifier in quotes: that could be ${matches.map(({ id }) => `"${id}"`).join(' or ')}.`);
+}

@@ -1,0 +1,26 @@
+import type { Printed, Terminal } from './terminal';
+
+/** The kinds of line that chat prints. Each starts with the time and a mark of its own, which no peer can choose. */
+export class Screen {
+  private failed = false;
+
+  constructor(readonly terminal: Terminal) {}
+
+  get hasFailed(): boolean {
+    return this.failed;
+  }
+
+  /** Something that a person said. */
+  say(text: string, done?: Printed): void {
+    this.terminal.print(`${new Date().toTimeString().slice(0, 'HH:MM'.length)} ${text}`, done);
+  }
+
+  note(text: string): void {
+    this.say(`-- ${text}`);
+  }
+
+  fail(text: string, done?: Printed): void {
+    this.failed = true;
+    this.say(`!! ${text}`, done);
+  }
+}

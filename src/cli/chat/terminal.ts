@@ -1,0 +1,86 @@
+import { clearScreenDown, createInterface, cursorTo, moveCursor, type Interface } from 'node:readline';
+import { printable } from '../../log/printable';
+
+/** Told whether some text reached the output. */
+export type Printed = (succeeded: boolean) => void;
+
+export interface TerminalOptions {
+  /** The whole lines that the typed text could become. */
+  readonly complete: (typed: string) => string[];
+  /** Ctrl-C, which raw mode keeps from being a signal. */
+  readonly interrupt: () => void;
+}
+
+/** Lines in and out. Everything printed passes through here, and so no control character does. */
+export class Terminal {
+  readonly interactive: boolean = process.stdin.isTTY && process.stdout.isTTY;
+  /** Undefined before and after reading. */
+  private reader?: Interface;
+  private prompt = '> ';
+  /** Of the typed line, when it was last erased. */
+  private rowsAboveCursor = 0;
+
+  /** The user's lines, until the end of input or `stopReading`. */
+  lines({ complete, interrupt }: TerminalOptions): AsyncIterable<string> {
+    const reader = createInterface({
+      input: process.stdin,
+      output: this.interactive ? process.stdout : undefined,
+      terminal: this.interactive,
+      prompt: this.prompt,
+      crlfDelay: Infinity,
+      historySize: 500,
+      completer: (typed: string) => [complete(typed).map(printable), typed],
+    });
+    this.reader = reader;
+    reader.on('SIGINT', interrupt).once('close', () => {
+      this.erasePrompt();
+      this.reader = undefined;
+    });
+    if (this.interactive) {
+      const prompt = (): void => this.reader?.prompt(true);
+      reader.on('line', prompt).on('SIGCONT', prompt);
+      prompt();
+    }
+    return reader;
+  }
+
+  setPrompt(text: string): void {
+    this.erasePrompt();
+    this.prompt = printable(text);
+    this.reader?.setPrompt(this.prompt);
+    this.redrawPrompt();
+  }
+
+  /**
+   * Prints above the line being typed. Each further line of `text` is indented behind a bar, so that a peer cannot
+   * forge a line of ours.
+   */
+  print(text: string, done?: Printed): void {
+    const lines = text.split(/\r?\n/).map(printable);
+    this.erasePrompt();
+    process.stdout.write(`${lines.join('\n    | ')}\n`, (error) => done?.(!error));
+    this.redrawPrompt();
+  }
+
+  /** Safe to repeat. */
+  stopReading(): void {
+    this.reader?.close();
+    // A pipe that its writer holds open would keep the process alive.
+    if (!process.stdin.isTTY) process.stdin.destroy();
+  }
+
+  private erasePrompt(): void {
+    if (!this.interactive || !this.reader) return;
+    this.rowsAboveCursor = this.reader.getCursorPos().rows;
+    moveCursor(process.stdout, 0, -this.rowsAboveCursor);
+    cursorTo(process.stdout, 0);
+    clearScreenDown(process.stdout);
+  }
+
+  private redrawPrompt(): void {
+    if (!this.interactive || !this.reader) return;
+    // readline begins by moving up over the rows that it believes are still there.
+    process.stdout.write('\n'.repeat(this.rowsAboveCursor));
+    this.reader.prompt(true);
+  }
+}
