@@ -1,4 +1,4 @@
-import { clearScreenDown, createInterface, cursorTo, moveCursor, type Interface } from 'node:readline';
+import { clearScreenDown, createInterface, cursorTo, moveCursor, type Interface, type Key } from 'node:readline';
 import { printable } from '../../log/printable';
 
 /** Told whether some text reached the output. */
@@ -37,6 +37,7 @@ export class Terminal {
       this.reader = undefined;
     });
     if (this.interactive) {
+      treatPastesAsTyping(reader);
       const prompt = (): void => this.reader?.prompt(true);
       reader.on('line', prompt).on('SIGCONT', prompt);
       prompt();
@@ -83,4 +84,16 @@ export class Terminal {
     process.stdout.write('\n'.repeat(this.rowsAboveCursor));
     this.reader.prompt(true);
   }
+}
+
+/**
+ * Node 20's readline has a short cut for pasted text, which it takes while completion is off. It appends the text to
+ * the line wherever the cursor is, and loses count of the line's rows. Only a pasted tab needs completion to be off.
+ */
+function treatPastesAsTyping(reader: Interface): void {
+  const beforeKey = (_text: unknown, { name }: Key): void => {
+    if (name !== 'tab') Object.assign(reader, { isCompletionEnabled: true });
+  };
+  process.stdin.prependListener('keypress', beforeKey);
+  reader.once('close', () => process.stdin.off('keypress', beforeKey));
 }

@@ -107,3 +107,19 @@ describe('with another connection manager', () => {
     ]);
   });
 });
+
+test('in a terminal, tab completes, a paste lands at the cursor, and Ctrl-C leaves', async () => {
+  const host = await lan.addHost('one');
+  await host.run([...ECHO, 'install']);
+  const command = `exec ${[...CHAT, '--cm', 'echo', 'account=me'].map((word) => `'${word}'`).join(' ')}`;
+  const chat = host.start(['script', '--quiet', '--return', '--command', command, '/dev/null'], {
+    env: { TERM: 'xterm', SHELL: '/bin/sh' },
+  });
+  await chat.waitFor(/Online as[^]*> /);
+  chat.write('/ms\t');
+  await chat.waitFor('/msg ');
+  chat.write('bob ad\u001b[Dbc\r');
+  await chat.waitFor('<bob> abcd');
+  chat.write('\u0003');
+  expect(await chat.exited).toBe(0);
+});
