@@ -10,6 +10,7 @@ import type { Variant, VariantMap } from '../spec/variant';
 import type { ChannelConnection } from './channel-connection';
 import type { ChannelMixin } from './channel-mixin';
 import type { ChannelRequest } from './channel-request';
+import * as internal from './internal';
 import { legacyChannelMethods } from './legacy';
 import { addInterfaces } from './mixin';
 
@@ -52,17 +53,17 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
   /** What a client asked for. Undefined for a channel that the other side opened. */
   readonly request: ChannelRequest | undefined;
 
-  private readonly registry: ChannelRegistry;
-  private readonly lifetime = new Lifetime();
-  private readonly mixins: ChannelMixin[] = [];
-  private readonly served = new Map<string, Served>();
-  private origin: { readonly requested: boolean; readonly initiator: Handle };
-  private path?: string;
-  private exported?: ExportedObject;
-  private ending?: Promise<void>;
-  private discardUnread = false;
+  readonly #registry: ChannelRegistry;
+  readonly #lifetime = new Lifetime();
+  readonly #mixins: ChannelMixin[] = [];
+  readonly #served = new Map<string, Served>();
+  #origin: { readonly requested: boolean; readonly initiator: Handle };
+  #path?: string;
+  #exported?: ExportedObject;
+  #ending?: Promise<void>;
+  #discardUnread = false;
 
-  private readonly dbus: Implementation<typeof Channel> = new Implementation(Channel, {
+  readonly #dbus: Implementation<typeof Channel> = new Implementation(Channel, {
     ...legacyChannelMethods(this),
     Close: () => this.close(),
     ChannelType: () => this.type,
@@ -82,41 +83,41 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
     this.targetHandle = init.targetHandle;
     this.targetId = init.targetHandle ? init.connection.handles(init.targetHandleType).inspect(init.targetHandle) : '';
     this.request = init.request;
-    this.registry = init.registry;
-    this.origin = { requested: init.request !== undefined, initiator: init.initiatorHandle };
+    this.#registry = init.registry;
+    this.#origin = { requested: init.request !== undefined, initiator: init.initiatorHandle };
 
     const destroyable = new Implementation(ChannelInterfaceDestroyable, { Destroy: () => this.destroy() });
-    for (const each of [this.dbus, destroyable]) this.served.set(each.descriptor.name, each);
+    for (const each of [this.#dbus, destroyable]) this.#served.set(each.descriptor.name, each);
   }
 
   /** Aborts when the channel has closed for good, or its connection has disconnected. Reopening does not abort it. */
   get signal(): AbortSignal {
-    return this.lifetime.signal;
+    return this.#lifetime.signal;
   }
 
   get objectPath(): string {
-    return (this.path ??= `${this.connection.objectPath}/${this.pathSuffix()}`);
+    return (this.#path ??= `${this.connection.objectPath}/${this.pathSuffix()}`);
   }
 
   /** A client asked for the channel, and it has not been reopened since. */
   get requested(): boolean {
-    return this.origin.requested;
+    return this.#origin.requested;
   }
 
   get initiatorHandle(): Handle {
-    return this.origin.initiator;
+    return this.#origin.initiator;
   }
 
   /** The interfaces besides Channel and the channel's type. */
   get interfaces(): string[] {
-    return [...this.served.keys()].filter((name) => name !== Channel.name && name !== this.type);
+    return [...this.#served.keys()].filter((name) => name !== Channel.name && name !== this.type);
   }
 
   /** @internal */
-  get immutableProperties(): VariantMap {
+  get [internal.immutableProperties](): VariantMap {
     const properties: Record<string, Variant> = {};
-    for (const [name, value] of Object.entries(this.dbus.getAll())) properties[`${Channel.name}.${name}`] = value;
-    for (const mixin of this.mixins) for (const [name, get] of mixin.immutable) properties[name] = get();
+    for (const [name, value] of Object.entries(this.#dbus.getAll())) properties[`${Channel.name}.${name}`] = value;
+    for (const mixin of this.#mixins) for (const [name, get] of mixin[internal.immutable]) properties[name] = get();
     return properties;
   }
 
@@ -125,13 +126,13 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
    * is reopened instead. Safe to repeat. Override it to call `reopen` where Close must not end the conversation.
    */
   close(): Promise<void> {
-    return this.finish();
+    return this.#finish();
   }
 
   /** Closes the channel for good, unread messages or not. Safe to repeat. */
   destroy(): Promise<void> {
-    this.discardUnread = true;
-    return this.finish();
+    this.#discardUnread = true;
+    return this.#finish();
   }
 
   /**
@@ -139,21 +140,21 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
    * Unread messages are marked as rescued, and the sender of one becomes the initiator.
    */
   reopen(): void {
-    this.reopenAs(this.rescue() ?? 0);
+    this.#reopenAs(this.#rescue() ?? 0);
   }
 
   /** Adds a mixin's interfaces and immutable properties. Call it while the channel is constructed. */
   protected use<M extends ChannelMixin>(mixin: M): M {
-    if (this.exported) throw new Error("a channel's interfaces cannot change once it is announced");
-    addInterfaces(this.served, mixin);
-    this.mixins.push(mixin);
-    mixin.attach(this);
+    if (this.#exported) throw new Error("a channel's interfaces cannot change once it is announced");
+    addInterfaces(this.#served, mixin);
+    this.#mixins.push(mixin);
+    mixin[internal.attach](this);
     return mixin;
   }
 
   /** What follows the connection's path in the channel's own. It must differ from every other open channel's. */
   protected pathSuffix(): string {
-    return `${this.type.replace(/.*\./, '')}${this.registry.nextNumber()}`;
+    return `${this.type.replace(/.*\./, '')}${this.#registry.nextNumber()}`;
   }
 
   /**
@@ -170,87 +171,92 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
   protected closing?(): Awaitable<void>;
 
   /** @internal */
-  get isAnnounced(): boolean {
-    return this.exported !== undefined;
+  get [internal.isAnnounced](): boolean {
+    return this.#exported !== undefined;
   }
 
   /** @internal Settles when the close in progress, if there is one, is over. */
-  get closeInProgress(): Promise<void> | undefined {
-    return this.ending;
+  get [internal.closeInProgress](): Promise<void> | undefined {
+    return this.#ending;
   }
 
   /** @internal */
-  async open(): Promise<void> {
+  async [internal.open](): Promise<void> {
     await this.opening?.();
   }
 
   /** @internal A channel that does not serve its own type must never reach a client. */
-  checkType(): void {
-    if (!this.served.has(this.type)) throw new Error(`${this.constructor.name} uses no mixin for ${this.type}`);
+  [internal.checkType](): void {
+    if (!this.#served.has(this.type)) throw new Error(`${this.constructor.name} uses no mixin for ${this.type}`);
   }
 
   /** @internal */
-  announce(): void {
-    if (this.exported || this.signal.aborted) return;
-    this.checkType();
-    this.exported = this.registry.add(this, this.served.values());
+  [internal.announce](): void {
+    if (this.#exported || this.signal.aborted) return;
+    this[internal.checkType]();
+    this.#exported = this.#registry.add(this, this.#served.values());
   }
 
   /** @internal Its request has failed. Messages that came meanwhile still reach the user. */
-  abandon(reason: Error): void {
-    if (!this.reopenForUnread()) this.end(reason);
+  [internal.abandon](reason: Error): void {
+    if (!this.#reopenForUnread()) this[internal.end](reason);
+  }
+
+  /** @internal */
+  [internal.notifySelfChanged](previous: Handle): void {
+    for (const mixin of this.#mixins) mixin[internal.selfChanged]?.(previous);
   }
 
   /** @internal Closes at once, with no hook. */
-  end(reason: Error = new TelepathyError('Cancelled', 'the channel has been closed')): void {
-    this.withdraw();
-    this.lifetime.abort(reason);
+  [internal.end](reason: Error = new TelepathyError('Cancelled', 'the channel has been closed')): void {
+    this.#withdraw();
+    this.#lifetime.abort(reason);
   }
 
-  private finish(): Promise<void> {
+  #finish(): Promise<void> {
     if (this.signal.aborted) return Promise.resolve();
-    if (this.ending) return this.ending;
-    for (const mixin of this.mixins) mixin.closing?.();
-    if (this.reopenForUnread()) return Promise.resolve();
-    if (!this.closing) return Promise.resolve(this.end());
+    if (this.#ending) return this.#ending;
+    for (const mixin of this.#mixins) mixin[internal.closing]?.();
+    if (this.#reopenForUnread()) return Promise.resolve();
+    if (!this.closing) return Promise.resolve(this[internal.end]());
     // The hook starts a microtask later, so that it finds `ending` set if it closes the channel again.
-    return (this.ending = Promise.resolve().then(() => this.takeLeave()));
+    return (this.#ending = Promise.resolve().then(() => this.#takeLeave()));
   }
 
-  private async takeLeave(): Promise<void> {
+  async #takeLeave(): Promise<void> {
     try {
       if (!this.signal.aborted) await this.closing?.();
-      if (!this.reopenForUnread()) this.end();
+      if (!this.#reopenForUnread()) this[internal.end]();
     } catch (thrown) {
       const error = toDBusError(thrown, `closing ${this.objectPath}`);
-      if (!this.discardUnread && !this.signal.aborted) throw error;
+      if (!this.#discardUnread && !this.signal.aborted) throw error;
     } finally {
-      this.ending = undefined;
-      if (this.discardUnread) this.end();
+      this.#ending = undefined;
+      if (this.#discardUnread) this[internal.end]();
     }
   }
 
-  private reopenForUnread(): boolean {
-    const sender = this.discardUnread ? undefined : this.rescue();
-    if (sender !== undefined) this.reopenAs(sender);
+  #reopenForUnread(): boolean {
+    const sender = this.#discardUnread ? undefined : this.#rescue();
+    if (sender !== undefined) this.#reopenAs(sender);
     return sender !== undefined;
   }
 
-  private rescue(): Handle | undefined {
-    return this.mixins.map((mixin) => mixin.rescue?.()).find((sender) => sender !== undefined);
+  #rescue(): Handle | undefined {
+    return this.#mixins.map((mixin) => mixin[internal.rescue]?.()).find((sender) => sender !== undefined);
   }
 
-  private reopenAs(initiator: Handle): void {
-    this.withdraw();
-    this.origin = { requested: false, initiator };
-    this.announce();
+  #reopenAs(initiator: Handle): void {
+    this.#withdraw();
+    this.#origin = { requested: false, initiator };
+    this[internal.announce]();
   }
 
-  private withdraw(): void {
-    if (!this.exported) return;
-    this.dbus.emit('Closed');
-    this.exported.remove();
-    this.exported = undefined;
-    this.registry.remove(this);
+  #withdraw(): void {
+    if (!this.#exported) return;
+    this.#dbus.emit('Closed');
+    this.#exported.remove();
+    this.#exported = undefined;
+    this.#registry.remove(this);
   }
 }

@@ -4,21 +4,22 @@ import type { Handle } from '../handles/handle-repository';
 import type { Descriptor, PropertyName } from '../spec/descriptor';
 import type { Variant } from '../spec/variant';
 import type { BaseChannel } from './base-channel';
+import * as internal from './internal';
 import { Mixin } from './mixin';
 
 /** Adds interfaces to a channel that `use`s it. */
 export abstract class ChannelMixin extends Mixin<BaseChannel> {
   /** @internal Getters by qualified name. */
-  readonly immutable = new Map<string, () => Variant>();
+  readonly [internal.immutable] = new Map<string, () => Variant>();
 
   /** @internal A client is closing the channel, or the author is. */
-  closing?(): void;
+  [internal.closing]?(): void;
 
   /** @internal Asked last thing before the channel closes. Naming a contact reopens it, with them as initiator. */
-  rescue?(): Handle | undefined;
+  [internal.rescue]?(): Handle | undefined;
 
   protected get channel(): BaseChannel {
-    return this.host;
+    return this[internal.host];
   }
 
   /** @param immutable - The properties that never change. They are announced with the channel. */
@@ -28,7 +29,8 @@ export abstract class ChannelMixin extends Mixin<BaseChannel> {
     immutable: readonly PropertyName<D>[] = [],
   ): Implementation<D> {
     const implementation = super.implement(descriptor, handlers);
-    for (const name of immutable) this.immutable.set(qualify(descriptor, name), () => implementation.get(name));
+    for (const name of immutable)
+      this[internal.immutable].set(qualify(descriptor, name), () => implementation.get(name));
     return implementation;
   }
 }

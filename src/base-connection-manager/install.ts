@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import * as internal from '../base-channel/internal';
 import { sessionBusAddress } from '../bus/address';
 import { Bus } from '../bus/bus';
 import { BusDaemon } from '../bus/standard-interfaces';
@@ -28,7 +29,7 @@ export async function install(manager: BaseConnectionManager, installation: Inst
   const command = [process.execPath, realpathSync(script), ...(name === manager.name ? [] : ['--name', name])];
   const exec = formatString(command.map(quote).join(' '));
   const [managerFile, serviceFile] = ownFiles(installation);
-  write(managerFile, formatManagerFile(manager.protocolProperties));
+  write(managerFile, formatManagerFile(manager[internal.protocolProperties]));
   write(serviceFile, `[D-BUS Service]\nName=${MANAGER_PREFIX}${name}\nExec=${exec}\n`);
   if ((await reloadBus())?.includes(MANAGER_PREFIX + name) === false) {
     console.log(`The session bus does not look in ${dirname(serviceFile)}, so it cannot start ${name} yet.`);

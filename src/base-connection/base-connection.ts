@@ -1,4 +1,5 @@
 import type { ChannelConnection } from '../base-channel/channel-connection';
+import * as internal from '../base-channel/internal';
 import { addInterfaces } from '../base-channel/mixin';
 import type { Bus } from '../bus/bus';
 import { guarded, TelepathyError, type DBusError } from '../bus/errors';
@@ -56,24 +57,24 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   readonly contactHandles: HandleRepository = new HandleRepository((id) => this.normalizeContact(id));
   readonly roomHandles: HandleRepository = new HandleRepository((id) => this.normalizeRoom(id));
 
-  private readonly protocol: ConnectionInit['protocol'];
-  private readonly lifetime = new Lifetime();
-  private readonly mixins: ConnectionMixin[] = [];
-  private readonly served = new Map<string, Served>();
-  private readonly requests: Requests = new Requests((channel) => emitLegacyNewChannel(this.dbus, channel));
-  private readonly contacts = new Contacts(this.mixins);
-  private currentStatus = ConnectionStatus.Disconnected;
-  private self: Handle = 0;
-  private registration?: { readonly bus: Bus; readonly exported: ExportedObject };
-  private markGone?: () => void;
+  readonly #protocol: ConnectionInit['protocol'];
+  readonly #lifetime = new Lifetime();
+  readonly #mixins: ConnectionMixin[] = [];
+  readonly #served = new Map<string, Served>();
+  readonly #requests: Requests = new Requests((channel) => emitLegacyNewChannel(this.#dbus, channel));
+  readonly #contacts = new Contacts(this.#mixins);
+  #currentStatus = ConnectionStatus.Disconnected;
+  #self: Handle = 0;
+  #registration?: { readonly bus: Bus; readonly exported: ExportedObject };
+  #markGone?: () => void;
   /** @internal Resolves when the connection has left the bus. */
-  readonly gone = new Promise<void>((resolve) => (this.markGone = resolve));
+  readonly [internal.gone] = new Promise<void>((resolve) => (this.#markGone = resolve));
 
-  private readonly dbus: Implementation<typeof Connection> = new Implementation(Connection, {
-    ...legacyConnectionMethods(this, this.requests),
-    Connect: () => void this.start(),
+  readonly #dbus: Implementation<typeof Connection> = new Implementation(Connection, {
+    ...legacyConnectionMethods(this, this.#requests),
+    Connect: () => void this.#start(),
     Disconnect: () => this.disconnect(),
-    GetProtocol: () => this.protocol.name,
+    GetProtocol: () => this.#protocol.name,
     // No interface that the framework offers waits for an interest, and unknown tokens are to be ignored.
     AddClientInterest: () => undefined,
     RemoveClientInterest: () => undefined,
@@ -85,40 +86,40 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   });
 
   constructor(init: ConnectionInit) {
-    this.protocol = init.protocol;
+    this.#protocol = init.protocol;
     this.busName = init.busName;
     this.objectPath = pathOfName(init.busName);
     this.parameters = init.parameters as ParameterValues<S>;
     this.givenParameters = init.givenParameters;
-    this.use(this.requests);
-    this.use(this.contacts);
+    this.use(this.#requests);
+    this.use(this.#contacts);
   }
 
   get status(): ConnectionStatus {
-    return this.currentStatus;
+    return this.#currentStatus;
   }
 
   /** Aborts first thing at disconnection, whatever the cause. Hang sockets and timers from it. */
   get signal(): AbortSignal {
-    return this.lifetime.signal;
+    return this.#lifetime.signal;
   }
 
   /** The user's own handle. Zero until `connect` has returned or `setSelfId` is called. */
   get selfHandle(): Handle {
-    return this.self;
+    return this.#self;
   }
 
   get selfId(): string {
-    return this.self ? this.contactHandles.inspect(this.self) : '';
+    return this.#self ? this.contactHandles.inspect(this.#self) : '';
   }
 
   get interfaces(): string[] {
-    return [...this.served.keys()];
+    return [...this.#served.keys()];
   }
 
   handles(type: HandleType): HandleRepository {
     if (type === HandleType.Contact) return this.contactHandles;
-    if (type === HandleType.Room && this.hasRooms) return this.roomHandles;
+    if (type === HandleType.Room && this[internal.hasRooms]) return this.roomHandles;
     throw new TelepathyError('NotImplemented', `this connection has no handles of type ${type}`);
   }
 
@@ -134,9 +135,11 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
    */
   disconnect(error?: unknown): Promise<void> {
     if (!this.signal.aborted) {
-      this.stop(error === undefined ? undefined : toConnectionError(error, this.status === ConnectionStatus.Connected));
+      this.#stop(
+        error === undefined ? undefined : toConnectionError(error, this.status === ConnectionStatus.Connected),
+      );
     }
-    return this.gone;
+    return this[internal.gone];
   }
 
   /**
@@ -156,7 +159,7 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
 
   /** The normalizer of contact handles, by default the protocol's. Override it for rules that the server sets. */
   protected normalizeContact(id: string): string {
-    return this.protocol.normalizeContact(id);
+    return this.#protocol.normalizeContact(id);
   }
 
   /** The normalizer of room handles. By default a room's name is taken as it is. */
@@ -164,116 +167,117 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
     return id;
   }
 
-  /** Changes the user's own identifier, as when the server renames them. */
+  /** Changes the user's own identifier, as when the server renames them. Their presence and avatar move with it. */
   protected setSelfId(id: string): void {
-    const previous = this.self;
-    this.self = this.contactHandles.ensure(id);
-    if (this.self === previous || this.status !== ConnectionStatus.Connected) return;
-    this.dbus.emit('SelfHandleChanged', this.self);
-    this.dbus.emit('SelfContactChanged', this.self, this.selfId);
+    const previous = this.#self;
+    this.#self = this.contactHandles.ensure(id);
+    if (this.#self === previous || this.status !== ConnectionStatus.Connected) return;
+    this.#dbus.emit('SelfHandleChanged', this.#self);
+    this.#dbus.emit('SelfContactChanged', this.#self, this.selfId);
+    for (const mixin of this.#mixins) mixin[internal.selfChanged]?.(previous);
   }
 
   /** Adds a mixin's interfaces and contact attributes: in the constructor or, if the server decides, in `connect`. */
   protected use<M extends ConnectionMixin>(mixin: M): M {
-    this.checkStillOpenToChange();
-    addInterfaces(this.served, mixin);
-    for (const implementation of mixin.implementations) this.registration?.exported.add(implementation);
-    this.mixins.push(mixin);
-    mixin.attach(this);
+    this.#checkStillOpenToChange();
+    addInterfaces(this.#served, mixin);
+    for (const implementation of mixin[internal.implementations]) this.#registration?.exported.add(implementation);
+    this.#mixins.push(mixin);
+    mixin[internal.attach](this);
     return mixin;
   }
 
   /** Adds a channel manager. Requests are offered to managers in the order that they were added. */
   protected manage<M extends ChannelManager>(manager: M): M {
-    this.checkStillOpenToChange();
-    manager.attach(this, this.requests);
-    this.requests.managers.push(manager);
+    this.#checkStillOpenToChange();
+    manager[internal.attach](this, this.#requests);
+    this.#requests.managers.push(manager);
     return manager;
   }
 
   /** @internal */
-  get bus(): Bus {
-    if (!this.registration) throw new Error('the connection is not on the bus yet');
-    return this.registration.bus;
+  get [internal.bus](): Bus {
+    if (!this.#registration) throw new Error('the connection is not on the bus yet');
+    return this.#registration.bus;
   }
 
   /** @internal */
-  get hasRooms(): boolean {
-    return this.requests.managers.some(({ options }) => options.target === HandleType.Room);
+  get [internal.hasRooms](): boolean {
+    return this.#requests.managers.some(({ options }) => options.target === HandleType.Room);
   }
 
   /** @internal */
-  get channelClasses(): RequestableChannelClass[] {
-    return this.requests.channelClasses;
+  get [internal.channelClasses](): RequestableChannelClass[] {
+    return this.#requests.channelClasses;
   }
 
   /** @internal What the mixins add to the Protocol object. */
-  get protocolImplementations(): Served[] {
-    return this.mixins.flatMap((mixin) => mixin.protocolImplementations);
+  get [internal.protocolImplementations](): Served[] {
+    return this.#mixins.flatMap((mixin) => mixin[internal.protocolImplementations]);
   }
 
   /** @internal As GetContactAttributes. */
-  attributesOf(contacts: Iterable<Handle>, interfaces: readonly string[]): Map<Handle, VariantMap> {
-    return this.contacts.attributesOf(contacts, interfaces);
+  [internal.attributesOf](contacts: Iterable<Handle>, interfaces: readonly string[]): Map<Handle, VariantMap> {
+    return this.#contacts.attributesOf(contacts, interfaces);
   }
 
   /** @internal Puts the connection on a bus where its name has been acquired. */
-  register(bus: Bus): void {
-    this.registration = { bus, exported: bus.export(this.objectPath, [this.dbus, ...this.served.values()]) };
+  [internal.register](bus: Bus): void {
+    this.#registration = { bus, exported: bus.export(this.objectPath, [this.#dbus, ...this.#served.values()]) };
   }
 
-  private checkStillOpenToChange(): void {
+  #checkStillOpenToChange(): void {
     if (this.status === ConnectionStatus.Connected) throw new Error('what a connection offers is fixed once connected');
   }
 
-  private async start(): Promise<void> {
+  async #start(): Promise<void> {
     const isOver = (): boolean => this.signal.aborted;
     if (this.status !== ConnectionStatus.Disconnected || isOver()) return;
     try {
-      this.changeStatus(ConnectionStatus.Connecting);
-      this.requests.notifyManagers('connecting');
+      this.#changeStatus(ConnectionStatus.Connecting);
+      this.#requests.notifyManagers('connecting');
       if (isOver()) return;
       const { selfId } = await this.connect(this.signal);
       if (isOver()) return;
       this.setSelfId(selfId);
-      this.changeStatus(ConnectionStatus.Connected);
-      for (const mixin of this.mixins) if (!isOver()) mixin.notifyConnected();
-      if (!isOver()) this.requests.notifyManagers('connected');
+      this.#changeStatus(ConnectionStatus.Connected);
+      for (const mixin of this.#mixins) if (!isOver()) mixin[internal.notifyConnected]();
+      if (!isOver()) this.#requests.notifyManagers('connected');
       if (!isOver()) this.connected?.();
     } catch (error) {
       void this.disconnect(error ?? new Error('connect() failed without saying why'));
     }
   }
 
-  private changeStatus(status: ConnectionStatus): void {
-    this.currentStatus = status;
-    this.dbus.emit('StatusChanged', status, ConnectionStatusReason.Requested);
+  #changeStatus(status: ConnectionStatus): void {
+    this.#currentStatus = status;
+    this.#dbus.emit('StatusChanged', status, ConnectionStatusReason.Requested);
   }
 
   /** The order is the spec's: waiting requests fail, channels close, ConnectionError, StatusChanged, the bus name. */
-  private stop(error: DBusError | undefined): void {
+  #stop(error: DBusError | undefined): void {
     log.debug(`${this.busName} disconnects: ${error?.message ?? 'as requested'}`);
     const hadStarted = this.status !== ConnectionStatus.Disconnected;
     const reason = new TelepathyError('Disconnected', error?.message ?? 'the connection was disconnected');
-    this.currentStatus = ConnectionStatus.Disconnected;
-    this.lifetime.abort(reason);
-    this.requests.closeAll(reason);
-    if (error) this.dbus.emit('ConnectionError', error.dbusName, detailsOf(error));
-    this.dbus.emit('StatusChanged', this.status, error ? statusReasonOf(error) : ConnectionStatusReason.Requested);
-    this.requests.notifyManagers('disconnected');
-    guarded(`shutting down ${this.busName}`, () => this.leaveBus(hadStarted));
+    this.#currentStatus = ConnectionStatus.Disconnected;
+    this.#lifetime.abort(reason);
+    this.#requests.closeAll(reason);
+    if (error) this.#dbus.emit('ConnectionError', error.dbusName, detailsOf(error));
+    this.#dbus.emit('StatusChanged', this.status, error ? statusReasonOf(error) : ConnectionStatusReason.Requested);
+    this.#requests.notifyManagers('disconnected');
+    guarded(`shutting down ${this.busName}`, () => this.#leaveBus(hadStarted));
   }
 
-  private async leaveBus(hadStarted: boolean): Promise<void> {
+  async #leaveBus(hadStarted: boolean): Promise<void> {
     let timer: NodeJS.Timeout | undefined;
     try {
       const timeout = new Promise((resolve) => (timer = setTimeout(resolve, SHUT_DOWN_TIMEOUT)));
       if (hadStarted) await Promise.race([this.shutDown?.(), timeout]);
     } finally {
       clearTimeout(timer);
-      this.registration?.exported.remove();
-      await this.registration?.bus.releaseName(this.busName).finally(this.markGone);
-      this.markGone?.();
+      this.#registration?.exported.remove();
+      await this.#registration?.bus.releaseName(this.busName).finally(this.#markGone);
+      this.#markGone?.();
     }
   }
 }

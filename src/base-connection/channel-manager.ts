@@ -1,6 +1,7 @@
 import type { BaseChannel, ChannelInit, ChannelRegistry } from '../base-channel/base-channel';
 import type { ChannelConnection } from '../base-channel/channel-connection';
 import { requestable, type ChannelRequest, type Requestable } from '../base-channel/channel-request';
+import * as internal from '../base-channel/internal';
 import { guarded } from '../bus/errors';
 import type { Awaitable } from '../bus/implementation';
 import { wrapProperties } from '../bus/variants';
@@ -31,34 +32,42 @@ export interface IncomingChannel {
   readonly initiator?: Handle;
 }
 
+interface Owner {
+  readonly connection: ChannelConnection;
+  readonly registry: ChannelRegistry;
+}
+
+/** @internal */
+export type StatusHook = 'connecting' | 'connected' | 'closeAll' | 'disconnected';
+
 /**
  * Makes and keeps a connection's channels of one type and one kind of target. Give it to the connection's `manage`.
  * Subclass it to decide on requests yourself, or to follow the connection's status.
  */
 export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iterable<C> {
   /** @internal */
-  readonly allowed: Requestable;
+  readonly [internal.allowed]: Requestable;
   /** @internal */
-  readonly unique: boolean;
-  private readonly channels = new Set<C>();
-  private readonly byTarget = new Map<Handle, C>();
-  private owner?: { readonly connection: ChannelConnection; readonly registry: ChannelRegistry };
+  readonly [internal.unique]: boolean;
+  readonly #channels = new Set<C>();
+  readonly #byTarget = new Map<Handle, C>();
+  #owner?: Owner;
 
   constructor(readonly options: ChannelManagerOptions<C>) {
     const targeted = options.target !== HandleType.None;
     const target = targeted ? requestable(Channel, 'TargetHandle', 'TargetID') : {};
-    this.allowed = Object.assign({}, target, ...(options.allow ?? [])) as Requestable;
-    this.unique = options.unique ?? (targeted && options.type === ChannelType.Text);
+    this[internal.allowed] = Object.assign({}, target, ...(options.allow ?? [])) as Requestable;
+    this[internal.unique] = options.unique ?? (targeted && options.type === ChannelType.Text);
   }
 
   /** The open channels, those that are still opening included. */
   [Symbol.iterator](): Iterator<C> {
-    return this.channels.values();
+    return this.#channels.values();
   }
 
   /** The one channel for a target, if it is open. Only a `unique` manager has such a thing. */
   get(target: Handle): C | undefined {
-    return this.byTarget.get(target);
+    return this.#byTarget.get(target);
   }
 
   /** The channel for a target, opened and announced now if there is none: call it when a message arrives. */
@@ -72,20 +81,20 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
    * @param build - Constructs the channel, when it needs more arguments or some state before clients see it.
    */
   add<Built extends C = C>({ target = 0, initiator }: IncomingChannel, build?: (init: ChannelInit) => Built): Built {
-    if (this.byTarget.has(target)) throw new Error(`there is already a channel for the handle ${target}`);
+    if (this.#byTarget.has(target)) throw new Error(`there is already a channel for the handle ${target}`);
     initiator ??= this.options.target === HandleType.Contact ? target : 0;
-    const channel = this.build(target, initiator, undefined, build);
+    const channel = this.#build(target, initiator, undefined, build);
     try {
-      channel.announce();
+      channel[internal.announce]();
     } catch (error) {
-      channel.end();
+      channel[internal.end]();
       throw error;
     }
     return channel;
   }
 
   protected get connection(): ChannelConnection {
-    return this.attached.connection;
+    return this.#attached.connection;
   }
 
   /**
@@ -101,7 +110,7 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
   /** A channel for a request: the target's own if it has one, else a new one. The framework announces it. */
   protected create(request: ChannelRequest, build?: (init: ChannelInit) => C): C {
     const { targetHandle } = request;
-    return this.get(targetHandle) ?? this.build(targetHandle, this.connection.selfHandle, request, build);
+    return this.get(targetHandle) ?? this.#build(targetHandle, this.connection.selfHandle, request, build);
   }
 
   /** Called when a client has asked to connect, before the connection's own `connect`. */
@@ -117,57 +126,57 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
   protected disconnected?(): void;
 
   /** @internal */
-  attach(connection: ChannelConnection, registry: ChannelRegistry): void {
-    if (this.owner) throw new Error('this ChannelManager is already in use');
-    this.owner = { connection, registry };
+  [internal.attach](connection: ChannelConnection, registry: ChannelRegistry): void {
+    if (this.#owner) throw new Error('this ChannelManager is already in use');
+    this.#owner = { connection, registry };
   }
 
   /** @internal */
-  notify(hook: 'connecting' | 'connected' | 'closeAll' | 'disconnected'): void {
+  [internal.notify](hook: StatusHook): void {
     guarded(`${this.constructor.name}.${hook}`, () => this[hook]?.());
   }
 
   /** @internal */
-  get channelClasses(): RequestableChannelClass[] {
+  get [internal.channelClasses](): RequestableChannelClass[] {
     const { type, target, channel } = this.options;
     const fixed = wrapProperties(Channel, { ChannelType: type, TargetHandleType: target }, { qualified: true });
-    return channel ? [[fixed, Object.keys(this.allowed)]] : [];
+    return channel ? [[fixed, Object.keys(this[internal.allowed])]] : [];
   }
 
   /** @internal */
-  matches({ type, targetHandleType }: ChannelRequest): boolean {
+  [internal.matches]({ type, targetHandleType }: ChannelRequest): boolean {
     return this.options.channel !== undefined && type === this.options.type && targetHandleType === this.options.target;
   }
 
   /** @internal */
-  decide(request: ChannelRequest): Awaitable<C> | undefined {
+  [internal.decide](request: ChannelRequest): Awaitable<C> | undefined {
     return this.request(request);
   }
 
-  private get attached(): NonNullable<typeof this.owner> {
-    if (!this.owner) throw new Error('pass this ChannelManager to manage() first');
-    return this.owner;
+  get #attached(): Owner {
+    if (!this.#owner) throw new Error('pass this ChannelManager to manage() first');
+    return this.#owner;
   }
 
-  private build<Built extends C>(
+  #build<Built extends C>(
     targetHandle: Handle,
     initiatorHandle: Handle,
     request: ChannelRequest | undefined,
     build: ((init: ChannelInit) => Built) | undefined,
   ): Built {
     const { type, target: targetHandleType, channel: Class } = this.options;
-    const init = { ...this.attached, type, targetHandleType, targetHandle, initiatorHandle, request };
+    const init = { ...this.#attached, type, targetHandleType, targetHandle, initiatorHandle, request };
     const channel = build ? build(init) : Class && (new Class(init) as Built);
     if (!channel) throw new Error('this ChannelManager has no channel class, so it needs a function to build one');
 
-    this.channels.add(channel);
-    if (this.unique) this.byTarget.set(targetHandle, channel);
+    this.#channels.add(channel);
+    if (this[internal.unique]) this.#byTarget.set(targetHandle, channel);
     onAbort(channel.signal, () => {
-      this.channels.delete(channel);
-      this.byTarget.delete(targetHandle);
+      this.#channels.delete(channel);
+      this.#byTarget.delete(targetHandle);
     });
     const { signal } = this.connection;
-    if (signal.aborted) channel.end(signal.reason as Error);
+    if (signal.aborted) channel[internal.end](signal.reason as Error);
     return channel;
   }
 }

@@ -1,3 +1,4 @@
+import * as internal from '../base-channel/internal';
 import type { Handle } from '../handles/handle-repository';
 import { Connection } from '../spec/generated/connection';
 import { ConnectionInterfaceContacts } from '../spec/generated/connection-interface-contacts';
@@ -31,7 +32,7 @@ export class Contacts extends ConnectionMixin {
   }
 
   private all(): ContactAttribute[] {
-    return this.mixins.flatMap((mixin) => mixin.attributes);
+    return this.mixins.flatMap((mixin) => mixin[internal.attributes]);
   }
 
   private select(interfaces: readonly string[]): ContactAttribute[] {

@@ -1,4 +1,5 @@
 import type { BaseChannel } from '../base-channel/base-channel';
+import * as internal from '../base-channel/internal';
 import { TelepathyError } from '../bus/errors';
 import type { Handlers, Implementation } from '../bus/implementation';
 import { wrapProperties } from '../bus/variants';
@@ -28,7 +29,7 @@ const leftToHandler = new WeakSet<BaseChannel>();
 export function legacyConnectionMethods(connection: BaseConnection, requests: Requests): Deprecated {
   function handles(type: HandleType): HandleRepository {
     connection.checkConnected();
-    if (type === HandleType.Contact || (type === HandleType.Room && connection.hasRooms))
+    if (type === HandleType.Contact || (type === HandleType.Room && connection[internal.hasRooms]))
       return connection.handles(type);
     throw new TelepathyError('InvalidArgument', `this connection has no handles of type ${type}`);
   }

@@ -1,5 +1,6 @@
 import type { BaseChannel } from '../base-channel/base-channel';
 import type { ChannelRequest } from '../base-channel/channel-request';
+import * as internal from '../base-channel/internal';
 import { isPromise, TelepathyError, toDBusError } from '../bus/errors';
 import type { Awaitable } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
@@ -37,13 +38,13 @@ export class RequestQueue {
   private route(requester: Requester): void {
     const { request } = requester;
     let refusal = `no ${request.type} channel with a target of handle type ${request.targetHandleType} is offered`;
-    for (const manager of this.managers.filter((each) => each.matches(request))) {
-      const unknown = request.findUnknown(manager.allowed);
+    for (const manager of this.managers.filter((each) => each[internal.matches](request))) {
+      const unknown = request.findUnknown(manager[internal.allowed]);
       if (unknown !== undefined) {
         refusal = `the request has a property that is not supported: ${unknown}`;
         continue;
       }
-      request.checkTypes(manager.allowed);
+      request.checkTypes(manager[internal.allowed]);
       if (this.offer(manager, requester)) return;
     }
     throw new TelepathyError('NotImplemented', refusal);
@@ -62,7 +63,7 @@ export class RequestQueue {
     }
 
     const group = [requester];
-    const closing = manager.get(targetHandle)?.closeInProgress;
+    const closing = manager.get(targetHandle)?.[internal.closeInProgress];
     if (closing) {
       // The old channel is no answer, and a new one cannot exist beside it.
       const retry = (): void => this.take(group).forEach((each) => this.submit(each));
@@ -71,10 +72,10 @@ export class RequestQueue {
       return true;
     }
 
-    const outcome = manager.decide(requester.request);
+    const outcome = manager[internal.decide](requester.request);
     if (!outcome) return false;
     this.groups.add(group);
-    if (manager.unique) byTarget.set(targetHandle, group);
+    if (manager[internal.unique]) byTarget.set(targetHandle, group);
     void this.settle(group, outcome).finally(
       () => byTarget.get(targetHandle) === group && byTarget.delete(targetHandle),
     );
@@ -86,24 +87,24 @@ export class RequestQueue {
     try {
       // A channel that exists is the answer now: by the next microtask, a later call may have closed it.
       channel = isPromise(outcome) ? await outcome : outcome;
-      if (!channel.isAnnounced) await open(channel);
+      if (!channel[internal.isAnnounced]) await open(channel);
       channel.signal.throwIfAborted();
-      channel.checkType();
+      channel[internal.checkType]();
       this.succeed(this.take(group), channel);
     } catch (thrown) {
       const error = toDBusError(thrown, 'a channel request');
       for (const requester of this.take(group)) requester.fail(error);
-      if (!channel?.isAnnounced) channel?.abandon(error);
+      if (!channel?.[internal.isAnnounced]) channel?.[internal.abandon](error);
     }
   }
 
   private succeed(requesters: readonly Requester[], channel: BaseChannel): void {
-    const isNew = !channel.isAnnounced;
+    const isNew = !channel[internal.isAnnounced];
     for (const [index, requester] of requesters.entries()) {
       if (isNew || requester.request.mode === 'ensure') requester.succeed(channel, isNew && index === 0);
       else requester.fail(new TelepathyError('NotAvailable', 'that channel already exists'));
     }
-    channel.announce();
+    channel[internal.announce]();
   }
 
   /** The requesters of a group, unless they have had their answer. */
@@ -116,6 +117,6 @@ export class RequestQueue {
 function open(channel: BaseChannel): Promise<void> {
   return new Promise((resolve, reject) => {
     const detach = onAbort(channel.signal, resolve);
-    if (!channel.signal.aborted) void channel.open().then(resolve, reject).finally(detach);
+    if (!channel.signal.aborted) void channel[internal.open]().then(resolve, reject).finally(detach);
   });
 }

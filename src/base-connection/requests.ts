@@ -1,19 +1,21 @@
 import type { BaseChannel, ChannelRegistry } from '../base-channel/base-channel';
 import { ChannelRequest } from '../base-channel/channel-request';
+import * as internal from '../base-channel/internal';
 import type { Implementation, Served } from '../bus/implementation';
 import { DeferredReply } from '../bus/method-call';
 import type { ExportedObject } from '../bus/object-tree';
+import type { Handle } from '../handles/handle-repository';
 import {
   ConnectionInterfaceRequests,
   type ChannelDetails,
   type RequestableChannelClass,
 } from '../spec/generated/connection-interface-requests';
 import type { VariantMap } from '../spec/variant';
-import type { ChannelManager } from './channel-manager';
+import type { ChannelManager, StatusHook } from './channel-manager';
 import { ConnectionMixin } from './connection-mixin';
 import { RequestQueue } from './request-queue';
 
-const detailsOf = (channel: BaseChannel): ChannelDetails => [channel.objectPath, channel.immutableProperties];
+const detailsOf = (channel: BaseChannel): ChannelDetails => [channel.objectPath, channel[internal.immutableProperties]];
 
 /** The Requests interface, and the table of the channels that clients know of. */
 export class Requests extends ConnectionMixin implements ChannelRegistry {
@@ -39,7 +41,7 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
   }
 
   get channelClasses(): RequestableChannelClass[] {
-    return this.managers.flatMap((manager) => manager.channelClasses);
+    return this.managers.flatMap((manager) => manager[internal.channelClasses]);
   }
 
   request<Reply>(
@@ -64,15 +66,19 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
     return reply;
   }
 
-  notifyManagers(hook: Parameters<ChannelManager['notify']>[0]): void {
-    for (const manager of this.managers) manager.notify(hook);
+  override [internal.selfChanged](previous: Handle): void {
+    for (const manager of this.managers) for (const channel of manager) channel[internal.notifySelfChanged](previous);
+  }
+
+  notifyManagers(hook: StatusHook): void {
+    for (const manager of this.managers) manager[internal.notify](hook);
   }
 
   /** Fails the requests that wait, then closes every channel. */
   closeAll(reason: Error): void {
     this.queue.failAll(reason);
     this.notifyManagers('closeAll');
-    for (const manager of this.managers) for (const channel of manager) channel.end(reason);
+    for (const manager of this.managers) for (const channel of manager) channel[internal.end](reason);
   }
 
   nextNumber(): number {
@@ -81,7 +87,7 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
 
   add(channel: BaseChannel, implementations: Iterable<Served>): ExportedObject {
     const details = detailsOf(channel);
-    const exported = this.connection.bus.export(channel.objectPath, implementations);
+    const exported = this.connection[internal.bus].export(channel.objectPath, implementations);
     this.channels.add(channel);
     this.dbus.emit('NewChannels', [details]);
     this.announced(channel);

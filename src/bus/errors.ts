@@ -88,6 +88,13 @@ export function guarded(during: string, callback: () => unknown): void {
   }
 }
 
+/** Runs, a moment later, an author's hook that no client waits for. A refusal is no bug, and gets only a debug line. */
+export function inBackground(during: string, hook: () => unknown): void {
+  Promise.resolve()
+    .then(hook)
+    .catch((error: unknown) => log.debug(`${during} failed: ${toDBusError(error, during).message}`));
+}
+
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 }

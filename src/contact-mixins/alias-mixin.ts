@@ -1,5 +1,5 @@
 import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { TelepathyError } from '../bus/errors';
+import { inBackground, TelepathyError } from '../bus/errors';
 import type { Awaitable, Implementation } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 import { ConnectionStatus } from '../spec/generated/connection';
@@ -34,7 +34,7 @@ export class AliasMixin extends ConnectionMixin {
       GetAliasFlags: () => (this.options.setContact ? ConnectionAliasFlags.UserSet : 0),
       GetAliases: (contacts) => {
         const found = this.lookUp(this.checked(contacts));
-        this.inBackground('looking up aliases', () => found);
+        inBackground('looking up aliases', () => found);
         return new Map(contacts.map((contact) => [contact, this.get(contact)]));
       },
       RequestAliases: async (contacts) => {

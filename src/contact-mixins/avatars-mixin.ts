@@ -1,5 +1,6 @@
+import * as internal from '../base-channel/internal';
 import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { TelepathyError } from '../bus/errors';
+import { inBackground, TelepathyError } from '../bus/errors';
 import { constants, type Awaitable, type Implementation } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 import { ConnectionStatus } from '../spec/generated/connection';
@@ -63,8 +64,7 @@ export class AvatarsMixin extends ConnectionMixin {
       },
       RequestAvatars: (contacts) => {
         this.check(contacts);
-        for (const contact of contacts)
-          this.inBackground('fetching an avatar', () => this.retrieve(contact).then(() => undefined));
+        for (const contact of contacts) inBackground('fetching an avatar', () => this.retrieve(contact));
       },
       SetAvatar: (data, mimeType) => this.set({ data, mimeType: mimeType.toLowerCase() }),
       ClearAvatar: () => this.clear(),
@@ -88,6 +88,13 @@ export class AvatarsMixin extends ConnectionMixin {
       this.tokens.set(contact, token);
       if (this.isConnected) this.dbus.emit('AvatarUpdated', contact, token);
     }
+  }
+
+  /** @internal */
+  override [internal.selfChanged](previous: Handle): void {
+    const token = this.tokens.get(previous);
+    this.tokens.delete(previous);
+    if (token !== undefined) this.update([[this.connection.selfHandle, token]]);
   }
 
   private get isConnected(): boolean {

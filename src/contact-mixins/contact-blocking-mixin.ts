@@ -1,4 +1,5 @@
 import { ConnectionMixin } from '../base-connection/connection-mixin';
+import { inBackground } from '../bus/errors';
 import type { Awaitable, Implementation } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 import { Intset } from '../handles/intset';
@@ -71,7 +72,7 @@ export class ContactBlockingMixin extends ConnectionMixin {
   }
 
   protected override connected(): void {
-    if (this.options.download) this.inBackground('fetching the blocked contacts', () => this.withList(() => undefined));
+    if (this.options.download) inBackground('fetching the blocked contacts', () => this.withList(() => undefined));
     else this.markRetrieved();
   }
 

@@ -1,5 +1,5 @@
 import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { TelepathyError } from '../bus/errors';
+import { inBackground, TelepathyError } from '../bus/errors';
 import type { Awaitable, Implementation } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 import { Intset } from '../handles/intset';
@@ -235,7 +235,7 @@ export class ContactGroupsMixin extends ConnectionMixin {
   private catchUp(contacts: readonly Handle[]): void {
     const isDue = (contact: Handle): boolean => this.unsaved.has(contact) && this.isStorable(contact);
     if (!contacts.some(isDue)) return;
-    this.inBackground('storing groups', () =>
+    inBackground('storing groups', () =>
       this.edit([], async (editor) => {
         const due = contacts.filter(isDue);
         const memberships = due.map((contact): Membership => [contact, this.get(contact)]);

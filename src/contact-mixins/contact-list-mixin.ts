@@ -1,5 +1,6 @@
+import * as internal from '../base-channel/internal';
 import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { TelepathyError, toDBusError, type DBusError } from '../bus/errors';
+import { inBackground, TelepathyError, toDBusError, type DBusError } from '../bus/errors';
 import type { Awaitable, Implementation } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 import { Intset } from '../handles/intset';
@@ -57,7 +58,7 @@ export class ContactListMixin extends ConnectionMixin {
     DownloadAtConnection: () => this.downloadsAtConnection,
     GetContactListAttributes: (interfaces) => {
       this.checkRetrieved();
-      return this.connection.attributesOf(this.contacts.keys(), [...interfaces, ContactList.name]);
+      return this.connection[internal.attributesOf](this.contacts.keys(), [...interfaces, ContactList.name]);
     },
     RequestSubscription: (contacts, message) =>
       this.edit(contacts, async (editor, all) => {
@@ -252,7 +253,7 @@ export class ContactListMixin extends ConnectionMixin {
         throw error;
       }
     });
-    this.inBackground('accepting an approved contact', () => accepted);
+    inBackground('accepting an approved contact', () => accepted);
   }
 
   private async withdraw(

@@ -1,5 +1,6 @@
+import * as internal from '../base-channel/internal';
 import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { TelepathyError } from '../bus/errors';
+import { inBackground, TelepathyError } from '../bus/errors';
 import type { Awaitable, Implementation } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 import { ConnectionStatus } from '../spec/generated/connection';
@@ -106,6 +107,13 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
     if (changed.size > 0 && this.isConnected) this.dbus.emit('PresencesChanged', changed);
   }
 
+  /** @internal */
+  override [internal.selfChanged](previous: Handle): void {
+    const { selfHandle } = this.connection;
+    this.contacts.delete(selfHandle);
+    this.dbus.emit('PresencesChanged', new Map([previous, selfHandle].map((each) => [each, this.presenceOf(each)])));
+  }
+
   protected override connected(): void {
     const { selfHandle } = this.connection;
     // Until `connect` returned, `update` could not tell the user from a contact.
@@ -114,7 +122,7 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
     if (reported && !this.unpublished) this.current = { status: reported[1] as Status, message: reported[2] };
 
     this.dbus.emit('PresencesChanged', new Map([[selfHandle, this.presenceOf(selfHandle)]]));
-    if (this.unpublished) this.inBackground('publishing the presence', () => this.publishEarlyChoice());
+    if (this.unpublished) inBackground('publishing the presence', () => this.publishEarlyChoice());
   }
 
   private publishEarlyChoice(): Promise<void> {

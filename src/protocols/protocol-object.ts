@@ -1,3 +1,4 @@
+import * as internal from '../base-channel/internal';
 import { connectionBusName } from '../base-connection/connection-name';
 import { TelepathyError } from '../bus/errors';
 import { constants, Implementation, type Served } from '../bus/implementation';
@@ -23,7 +24,7 @@ export class ProtocolObject {
     const sample = new protocol.connection({ protocol, busName, ...placeholderParameters(specs) });
     checkPropertyParameters(protocol, sample.interfaces);
 
-    const extras = [...sample.protocolImplementations];
+    const extras = [...sample[internal.protocolImplementations]];
     if (protocol.addressing) extras.push(serveAddressing(protocol.addressing));
     const main = new Implementation(Protocol, {
       NormalizeContact: (id) => protocol.normalizeContact(id),
@@ -36,7 +37,7 @@ export class ProtocolObject {
         Interfaces: extras.map(({ descriptor }) => descriptor.name),
         Parameters: describeParameters(specs),
         ConnectionInterfaces: sample.interfaces,
-        RequestableChannelClasses: sample.channelClasses,
+        RequestableChannelClasses: sample[internal.channelClasses],
         VCardField: protocol.vCardField ?? '',
         EnglishName: protocol.englishName ?? '',
         Icon: protocol.icon ?? '',

@@ -1,4 +1,5 @@
 import { ChannelMixin } from '../base-channel/channel-mixin';
+import * as internal from '../base-channel/internal';
 import { TelepathyError } from '../bus/errors';
 import type { Awaitable, Implementation } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
@@ -51,7 +52,7 @@ export class ChatStateMixin extends ChannelMixin {
   }
 
   /** @internal */
-  override closing(): void {
+  override [internal.closing](): void {
     this.states.delete(this.channel.connection.selfHandle);
     if (this.used && this.channel.targetHandleType === HandleType.Contact) void this.sendGone();
     this.used = false;

@@ -1,4 +1,5 @@
 import { ChannelMixin } from '../base-channel/channel-mixin';
+import * as internal from '../base-channel/internal';
 import { isPromise, TelepathyError } from '../bus/errors';
 import type { Awaitable, Implementation } from '../bus/implementation';
 import type { MethodCall } from '../bus/method-call';
@@ -98,12 +99,12 @@ export class TextMixin extends ChannelMixin {
   }
 
   /** @internal */
-  override rescue(): Handle | undefined {
+  override [internal.rescue](): Handle | undefined {
     // What waits for a slow send is unread too, and would be lost with the channel.
     for (const waiting of this.afterSent.values()) for (const action of waiting.splice(0)) action();
     let sender: Handle | undefined;
     for (const pending of this.pending) {
-      pending.rescued = this.channel.isAnnounced;
+      pending.rescued = this.channel[internal.isAnnounced];
       if (!sender) sender = pending.message.sender;
     }
     return sender;

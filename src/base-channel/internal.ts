@@ -1,0 +1,35 @@
+// The keys of the members that the framework's classes use among themselves. Authors extend those classes, and a member
+// with an ordinary name, such as `end` or `bus`, would be silently replaced by one of theirs. Private members are
+// `#private` there for the same reason.
+
+export const abandon = Symbol('abandon');
+export const allowed = Symbol('allowed');
+export const announce = Symbol('announce');
+export const attach = Symbol('attach');
+export const attributes = Symbol('attributes');
+export const attributesOf = Symbol('attributesOf');
+export const bus = Symbol('bus');
+export const channelClasses = Symbol('channelClasses');
+export const checkType = Symbol('checkType');
+export const closeInProgress = Symbol('closeInProgress');
+export const closing = Symbol('closing');
+export const decide = Symbol('decide');
+export const end = Symbol('end');
+export const gone = Symbol('gone');
+export const hasRooms = Symbol('hasRooms');
+export const host = Symbol('host');
+export const immutable = Symbol('immutable');
+export const immutableProperties = Symbol('immutableProperties');
+export const implementations = Symbol('implementations');
+export const isAnnounced = Symbol('isAnnounced');
+export const matches = Symbol('matches');
+export const notify = Symbol('notify');
+export const notifyConnected = Symbol('notifyConnected');
+export const notifySelfChanged = Symbol('notifySelfChanged');
+export const open = Symbol('open');
+export const protocolImplementations = Symbol('protocolImplementations');
+export const protocolProperties = Symbol('protocolProperties');
+export const register = Symbol('register');
+export const rescue = Symbol('rescue');
+export const selfChanged = Symbol('selfChanged');
+export const unique = Symbol('unique');
