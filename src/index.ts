@@ -2,6 +2,7 @@
 
 export { ChannelType } from './spec/channel-type';
 export { ChannelChatState } from './spec/generated/channel-interface-chat-state';
+export { ChannelGroupChangeReason } from './spec/generated/channel-interface-group';
 export { DeliveryStatus } from './spec/generated/channel-interface-messages';
 export { ChannelTextMessageType } from './spec/generated/channel-type-text';
 export { ConnectionStatus, HandleType } from './spec/generated/connection';
@@ -13,7 +14,7 @@ export {
 export { ConnectionPresenceType } from './spec/generated/connection-interface-simple-presence';
 
 export { Logger, messageOf } from './log/logger';
-export { Lifetime, onAbort } from './lifetime/lifetime';
+export { Lifetime, onAbort, untilAborted } from './lifetime/lifetime';
 
 export { Bus } from './bus/bus';
 export { DBusError, TelepathyError } from './bus/errors';
@@ -29,14 +30,37 @@ export { BaseChannel } from './base-channel/base-channel';
 export type { ChannelInit } from './base-channel/base-channel';
 export type { ChannelConnection } from './base-channel/channel-connection';
 export { ChannelMixin } from './base-channel/channel-mixin';
-export { requestable } from './base-channel/channel-request';
-export type { ChannelRequest, Requestable } from './base-channel/channel-request';
+export type { ChannelRequest } from './base-channel/channel-request';
+export { requestable } from './base-channel/requestable';
+export type { Requestable } from './base-channel/requestable';
 
 export { ChatStateMixin } from './text-mixin/chat-state-mixin';
 export type { ChatStateOptions } from './text-mixin/chat-state-mixin';
 export type { DeliveryReport, IncomingMessage, OutgoingMessage, ReportKind, SentMessage } from './text-mixin/messages';
 export { TextMixin } from './text-mixin/text-mixin';
 export type { TextOptions } from './text-mixin/text-mixin';
+
+export type { ChangeDetails, GroupChange } from './group-mixin/group-change';
+export { GroupMixin } from './group-mixin/group-mixin';
+export type { GroupAction, GroupOptions, GroupPermissions } from './group-mixin/group-options';
+export type { Standing } from './group-mixin/membership';
+
+export { RoomConfigMixin } from './room-config/room-config-mixin';
+export type { RoomConfigOptions } from './room-config/room-config-mixin';
+export type { RoomConfig } from './spec/room-config';
+
+export { ConferenceMixin } from './room-mixins/conference-mixin';
+export type { ConferenceOptions } from './room-mixins/conference-mixin';
+export { PasswordMixin } from './room-mixins/password-mixin';
+export type { PasswordOptions } from './room-mixins/password-mixin';
+export { RoomListMixin } from './room-mixins/room-list-mixin';
+export type { ListedRoom, RoomListOptions } from './room-mixins/room-list-mixin';
+export { RoomMixin } from './room-mixins/room-mixin';
+export type { RoomOptions } from './room-mixins/room-mixin';
+export { SplittableMixin } from './room-mixins/splittable-mixin';
+export type { SplittableOptions } from './room-mixins/splittable-mixin';
+export { SubjectMixin } from './room-mixins/subject-mixin';
+export type { Subject, SubjectOptions } from './room-mixins/subject-mixin';
 
 export { BaseConnection } from './base-connection/base-connection';
 export type { ConnectionInit, ConnectResult } from './base-connection/base-connection';

@@ -34,6 +34,8 @@ export interface ChannelInit {
   readonly request?: ChannelRequest;
   /** @internal */
   readonly registry: ChannelRegistry;
+  /** @internal The manager makes it, so that it can end it should a constructor throw. */
+  readonly lifetime: Lifetime;
 }
 
 /**
@@ -54,12 +56,13 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
   readonly request: ChannelRequest | undefined;
 
   readonly #registry: ChannelRegistry;
-  readonly #lifetime = new Lifetime();
+  readonly #lifetime: Lifetime;
   readonly #mixins: ChannelMixin[] = [];
   readonly #served = new Map<string, Served>();
   #origin: { readonly requested: boolean; readonly initiator: Handle };
   #path?: string;
   #exported?: ExportedObject;
+  #shown?: Lifetime;
   #ending?: Promise<void>;
   #discardUnread = false;
 
@@ -84,6 +87,7 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
     this.targetId = init.targetHandle ? init.connection.handles(init.targetHandleType).inspect(init.targetHandle) : '';
     this.request = init.request;
     this.#registry = init.registry;
+    this.#lifetime = init.lifetime;
     this.#origin = { requested: init.request !== undefined, initiator: init.initiatorHandle };
 
     const destroyable = new Implementation(ChannelInterfaceDestroyable, { Destroy: () => this.destroy() });
@@ -106,6 +110,11 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
 
   get initiatorHandle(): Handle {
     return this.#origin.initiator;
+  }
+
+  /** The user's handle in this channel. It is the connection's, unless a group has given them another. */
+  get selfHandle(): Handle {
+    return this.#mixins.map((mixin) => mixin[internal.selfHandle]?.()).find(Boolean) ?? this.connection.selfHandle;
   }
 
   /** The interfaces besides Channel and the channel's type. */
@@ -175,6 +184,11 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
     return this.#exported !== undefined;
   }
 
+  /** @internal While the channel is announced: a signal that aborts just after its next Closed. */
+  get [internal.announcement](): AbortSignal | undefined {
+    return this.#exported && (this.#shown ??= new Lifetime()).signal;
+  }
+
   /** @internal Settles when the close in progress, if there is one, is over. */
   get [internal.closeInProgress](): Promise<void> | undefined {
     return this.#ending;
@@ -205,6 +219,11 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
   /** @internal */
   [internal.notifySelfChanged](previous: Handle): void {
     for (const mixin of this.#mixins) mixin[internal.selfChanged]?.(previous);
+  }
+
+  /** @internal */
+  [internal.notifyRequested](request: ChannelRequest): void {
+    for (const mixin of this.#mixins) mixin[internal.requested]?.(request);
   }
 
   /** @internal Closes at once, with no hook. */
@@ -258,5 +277,7 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
     this.#exported.remove();
     this.#exported = undefined;
     this.#registry.remove(this);
+    this.#shown?.abort();
+    this.#shown = undefined;
   }
 }

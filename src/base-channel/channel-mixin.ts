@@ -4,6 +4,7 @@ import type { Handle } from '../handles/handle-repository';
 import type { Descriptor, PropertyName } from '../spec/descriptor';
 import type { Variant } from '../spec/variant';
 import type { BaseChannel } from './base-channel';
+import type { ChannelRequest } from './channel-request';
 import * as internal from './internal';
 import { Mixin } from './mixin';
 
@@ -17,6 +18,12 @@ export abstract class ChannelMixin extends Mixin<BaseChannel> {
 
   /** @internal Asked last thing before the channel closes. Naming a contact reopens it, with them as initiator. */
   [internal.rescue]?(): Handle | undefined;
+
+  /** @internal A request has been answered with this channel, be it new or not, and the channel is announced. */
+  [internal.requested]?(request: ChannelRequest): void;
+
+  /** @internal The user's handle in this channel, if the mixin knows better than the connection. */
+  [internal.selfHandle]?(): Handle;
 
   protected get channel(): BaseChannel {
     return this[internal.host];

@@ -1,21 +1,12 @@
 import { TelepathyError } from '../bus/errors';
-import { qualify, unwrap, unwrapProperties } from '../bus/variants';
+import { unwrap, unwrapProperties, wrapProperties } from '../bus/variants';
 import type { Handle } from '../handles/handle-repository';
-import type { Descriptor, PropertyName, PropertyValues } from '../spec/descriptor';
+import type { Descriptor, PropertyValues } from '../spec/descriptor';
 import { Channel } from '../spec/generated/channel';
 import { HandleType } from '../spec/generated/connection';
 import type { VariantMap } from '../spec/variant';
 import type { ChannelConnection } from './channel-connection';
-
-/** Properties that a request may carry: their signatures by qualified name. */
-export type Requestable = Readonly<Record<string, string>>;
-
-/** Names properties of an interface for a ChannelManager's `allow`. */
-export function requestable<D extends Descriptor>(descriptor: D, ...names: PropertyName<D>[]): Requestable {
-  return Object.fromEntries(
-    names.map((name) => [qualify(descriptor, name), descriptor.properties[name]?.signature ?? '']),
-  );
-}
+import { requestable, type Requestable } from './requestable';
 
 const COMMON = requestable(Channel, 'ChannelType', 'TargetHandleType', 'TargetHandle', 'TargetID');
 
@@ -31,9 +22,9 @@ export class ChannelRequest {
     private readonly variants: VariantMap,
     /** EnsureChannel accepts a channel that exists. CreateChannel insists on a new one. */
     readonly mode: 'create' | 'ensure',
-    connection: ChannelConnection,
+    readonly connection: ChannelConnection,
   ) {
-    this.checkTypes(COMMON);
+    this.checkTypes([COMMON]);
     const { ChannelType, TargetHandleType = HandleType.None, TargetHandle, TargetID } = this.properties(Channel);
     if (ChannelType === undefined) throw invalid('a request needs a ChannelType');
     this.type = ChannelType;
@@ -57,16 +48,25 @@ export class ChannelRequest {
   }
 
   /** @internal The first property that is neither common to all requests nor allowed. */
-  findUnknown(allowed: Requestable): string | undefined {
-    return Object.keys(this.variants).find((name) => !Object.hasOwn(COMMON, name) && !Object.hasOwn(allowed, name));
+  findUnknown(allowed: readonly Requestable[]): string | undefined {
+    const isKnown = (name: string): boolean =>
+      [COMMON, ...allowed].some(({ signatures }) => Object.hasOwn(signatures, name));
+    return Object.keys(this.variants).find((name) => !isKnown(name));
   }
 
   /** @internal */
-  checkTypes(expected: Requestable): void {
-    for (const [name, signature] of Object.entries(expected)) {
+  checkTypes(expected: readonly Requestable[]): void {
+    for (const [name, signature] of expected.flatMap(({ signatures }) => Object.entries(signatures))) {
       const variant = this.variants[name];
       if (variant && unwrap(variant, signature) === undefined) throw invalid(`${name} must be of type '${signature}'`);
     }
+  }
+
+  /** @internal This request, which has no target, as if it had named one. */
+  withTarget(TargetHandleType: HandleType, TargetID: string): ChannelRequest {
+    const others = Object.entries(this.variants).filter(([name]) => !Object.hasOwn(COMMON.signatures, name));
+    const target = wrapProperties(Channel, { ChannelType: this.type, TargetHandleType, TargetID }, { qualified: true });
+    return new ChannelRequest({ ...Object.fromEntries(others), ...target }, this.mode, this.connection);
   }
 }
 

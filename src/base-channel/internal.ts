@@ -3,8 +3,8 @@
 // `#private` there for the same reason.
 
 export const abandon = Symbol('abandon');
-export const allowed = Symbol('allowed');
 export const announce = Symbol('announce');
+export const announcement = Symbol('announcement');
 export const attach = Symbol('attach');
 export const attributes = Symbol('attributes');
 export const attributesOf = Symbol('attributesOf');
@@ -22,14 +22,17 @@ export const immutable = Symbol('immutable');
 export const immutableProperties = Symbol('immutableProperties');
 export const implementations = Symbol('implementations');
 export const isAnnounced = Symbol('isAnnounced');
-export const matches = Symbol('matches');
 export const notify = Symbol('notify');
 export const notifyConnected = Symbol('notifyConnected');
+export const notifyRequested = Symbol('notifyRequested');
 export const notifySelfChanged = Symbol('notifySelfChanged');
+export const offer = Symbol('offer');
 export const open = Symbol('open');
 export const protocolImplementations = Symbol('protocolImplementations');
 export const protocolProperties = Symbol('protocolProperties');
 export const register = Symbol('register');
+export const requested = Symbol('requested');
 export const rescue = Symbol('rescue');
 export const selfChanged = Symbol('selfChanged');
+export const selfHandle = Symbol('selfHandle');
 export const unique = Symbol('unique');

@@ -1,3 +1,4 @@
+import type { BaseChannel } from '../base-channel/base-channel';
 import type { ChannelConnection } from '../base-channel/channel-connection';
 import * as internal from '../base-channel/internal';
 import { addInterfaces } from '../base-channel/mixin';
@@ -121,6 +122,10 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
     if (type === HandleType.Contact) return this.contactHandles;
     if (type === HandleType.Room && this[internal.hasRooms]) return this.roomHandles;
     throw new TelepathyError('NotImplemented', `this connection has no handles of type ${type}`);
+  }
+
+  findChannel(objectPath: string): BaseChannel | undefined {
+    return this.#requests.channels.get(objectPath);
   }
 
   /** Throws Disconnected unless the connection is up. */

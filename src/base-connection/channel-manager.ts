@@ -1,16 +1,15 @@
 import type { BaseChannel, ChannelInit, ChannelRegistry } from '../base-channel/base-channel';
 import type { ChannelConnection } from '../base-channel/channel-connection';
-import { requestable, type ChannelRequest, type Requestable } from '../base-channel/channel-request';
+import type { ChannelRequest } from '../base-channel/channel-request';
 import * as internal from '../base-channel/internal';
+import type { Requestable } from '../base-channel/requestable';
 import { guarded } from '../bus/errors';
 import type { Awaitable } from '../bus/implementation';
-import { wrapProperties } from '../bus/variants';
 import type { Handle } from '../handles/handle-repository';
-import { onAbort } from '../lifetime/lifetime';
+import { Lifetime, onAbort } from '../lifetime/lifetime';
 import { ChannelType } from '../spec/channel-type';
-import { Channel } from '../spec/generated/channel';
 import { HandleType } from '../spec/generated/connection';
-import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
+import { ChannelOffer } from './channel-offer';
 
 export interface ChannelManagerOptions<C extends BaseChannel> {
   /** The channel type's interface name: see `ChannelType`. */
@@ -46,7 +45,7 @@ export type StatusHook = 'connecting' | 'connected' | 'closeAll' | 'disconnected
  */
 export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iterable<C> {
   /** @internal */
-  readonly [internal.allowed]: Requestable;
+  readonly [internal.offer]: ChannelOffer | undefined;
   /** @internal */
   readonly [internal.unique]: boolean;
   readonly #channels = new Set<C>();
@@ -54,10 +53,15 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
   #owner?: Owner;
 
   constructor(readonly options: ChannelManagerOptions<C>) {
-    const targeted = options.target !== HandleType.None;
-    const target = targeted ? requestable(Channel, 'TargetHandle', 'TargetID') : {};
-    this[internal.allowed] = Object.assign({}, target, ...(options.allow ?? [])) as Requestable;
-    this[internal.unique] = options.unique ?? (targeted && options.type === ChannelType.Text);
+    const {
+      type,
+      target,
+      channel,
+      allow = [],
+      unique = target !== HandleType.None && type === ChannelType.Text,
+    } = options;
+    this[internal.offer] = channel && new ChannelOffer(type, target, allow);
+    this[internal.unique] = unique;
   }
 
   /** The open channels, those that are still opening included. */
@@ -137,18 +141,6 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
   }
 
   /** @internal */
-  get [internal.channelClasses](): RequestableChannelClass[] {
-    const { type, target, channel } = this.options;
-    const fixed = wrapProperties(Channel, { ChannelType: type, TargetHandleType: target }, { qualified: true });
-    return channel ? [[fixed, Object.keys(this[internal.allowed])]] : [];
-  }
-
-  /** @internal */
-  [internal.matches]({ type, targetHandleType }: ChannelRequest): boolean {
-    return this.options.channel !== undefined && type === this.options.type && targetHandleType === this.options.target;
-  }
-
-  /** @internal */
   [internal.decide](request: ChannelRequest): Awaitable<C> | undefined {
     return this.request(request);
   }
@@ -165,8 +157,14 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
     build: ((init: ChannelInit) => Built) | undefined,
   ): Built {
     const { type, target: targetHandleType, channel: Class } = this.options;
-    const init = { ...this.#attached, type, targetHandleType, targetHandle, initiatorHandle, request };
-    const channel = build ? build(init) : Class && (new Class(init) as Built);
+    const lifetime = new Lifetime();
+    const init = { ...this.#attached, type, targetHandleType, targetHandle, initiatorHandle, request, lifetime };
+    let channel: Built | undefined;
+    try {
+      channel = build ? build(init) : Class && (new Class(init) as Built);
+    } finally {
+      if (!channel) lifetime.abort();
+    }
     if (!channel) throw new Error('this ChannelManager has no channel class, so it needs a function to build one');
 
     this.#channels.add(channel);

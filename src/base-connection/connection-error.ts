@@ -1,4 +1,5 @@
 import { TelepathyError, toDBusError, type DBusError } from '../bus/errors';
+import { withoutUndefined } from '../bus/variants';
 import { messageOf } from '../log/logger';
 import { ConnectionStatusReason } from '../spec/generated/connection';
 import { ERRORS_BY_REASON } from '../spec/status-reasons';
@@ -34,5 +35,5 @@ export function detailsOf(error: DBusError): VariantMap {
     'expected-hostname': new Variant('s', expectedHostname),
     'certificate-hostname': new Variant('s', certificateHostname),
   };
-  return Object.fromEntries(Object.entries(details).filter(([, { value }]) => value !== undefined));
+  return withoutUndefined(details);
 }

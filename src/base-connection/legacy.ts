@@ -54,7 +54,7 @@ export function legacyConnectionMethods(connection: BaseConnection, requests: Re
     },
     ListChannels: () => {
       connection.checkConnected();
-      return Array.from(requests.channels, infoOf);
+      return Array.from(requests.channels.values(), infoOf);
     },
     RequestChannel: (ChannelType, TargetHandleType, TargetHandle, suppressHandler) => {
       const request = wrapProperties(Channel, { ChannelType, TargetHandleType, TargetHandle }, { qualified: true });

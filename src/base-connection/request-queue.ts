@@ -4,7 +4,7 @@ import * as internal from '../base-channel/internal';
 import { isPromise, TelepathyError, toDBusError } from '../bus/errors';
 import type { Awaitable } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
-import { onAbort } from '../lifetime/lifetime';
+import { untilAborted } from '../lifetime/lifetime';
 import type { ChannelManager } from './channel-manager';
 
 /** A client that waits for a channel. Exactly one of the two functions is called, and replies at once. */
@@ -37,17 +37,14 @@ export class RequestQueue {
 
   private route(requester: Requester): void {
     const { request } = requester;
-    let refusal = `no ${request.type} channel with a target of handle type ${request.targetHandleType} is offered`;
-    for (const manager of this.managers.filter((each) => each[internal.matches](request))) {
-      const unknown = request.findUnknown(manager[internal.allowed]);
-      if (unknown !== undefined) {
-        refusal = `the request has a property that is not supported: ${unknown}`;
-        continue;
-      }
-      request.checkTypes(manager[internal.allowed]);
-      if (this.offer(manager, requester)) return;
+    let refusal: TelepathyError | undefined;
+    for (const manager of this.managers) {
+      const admitted = manager[internal.offer]?.admit(request);
+      if (admitted instanceof TelepathyError) refusal ??= admitted;
+      else if (admitted && this.offer(manager, { ...requester, request: admitted })) return;
     }
-    throw new TelepathyError('NotImplemented', refusal);
+    const wanted = `${request.type} channel with a target of handle type ${request.targetHandleType}`;
+    throw refusal ?? new TelepathyError('NotImplemented', `no ${wanted} is offered`);
   }
 
   private offer(manager: ChannelManager, requester: Requester): boolean {
@@ -87,7 +84,8 @@ export class RequestQueue {
     try {
       // A channel that exists is the answer now: by the next microtask, a later call may have closed it.
       channel = isPromise(outcome) ? await outcome : outcome;
-      if (!channel[internal.isAnnounced]) await open(channel);
+      channel.signal.throwIfAborted();
+      if (!channel[internal.isAnnounced]) await untilAborted(channel[internal.open](), channel.signal);
       channel.signal.throwIfAborted();
       channel[internal.checkType]();
       this.succeed(this.take(group), channel);
@@ -100,23 +98,17 @@ export class RequestQueue {
 
   private succeed(requesters: readonly Requester[], channel: BaseChannel): void {
     const isNew = !channel[internal.isAnnounced];
+    const isServed = ({ request }: Requester): boolean => isNew || request.mode === 'ensure';
     for (const [index, requester] of requesters.entries()) {
-      if (isNew || requester.request.mode === 'ensure') requester.succeed(channel, isNew && index === 0);
+      if (isServed(requester)) requester.succeed(channel, isNew && index === 0);
       else requester.fail(new TelepathyError('NotAvailable', 'that channel already exists'));
     }
     channel[internal.announce]();
+    for (const { request } of requesters.filter(isServed)) channel[internal.notifyRequested](request);
   }
 
   /** The requesters of a group, unless they have had their answer. */
   private take(group: Requester[]): Requester[] {
     return this.groups.delete(group) ? group : [];
   }
-}
-
-/** Waits for the channel's `opening` hook, unless the channel is closed first. */
-function open(channel: BaseChannel): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const detach = onAbort(channel.signal, resolve);
-    if (!channel.signal.aborted) void channel[internal.open]().then(resolve, reject).finally(detach);
-  });
 }

@@ -20,7 +20,8 @@ const detailsOf = (channel: BaseChannel): ChannelDetails => [channel.objectPath,
 /** The Requests interface, and the table of the channels that clients know of. */
 export class Requests extends ConnectionMixin implements ChannelRegistry {
   readonly managers: ChannelManager[] = [];
-  readonly channels = new Set<BaseChannel>();
+  /** By object path. */
+  readonly channels = new Map<string, BaseChannel>();
   private readonly queue = new RequestQueue(this.managers);
   private count = 0;
 
@@ -30,7 +31,7 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
       CreateChannel: (properties) => this.request(properties, 'create', detailsOf),
       EnsureChannel: (properties) =>
         this.request(properties, 'ensure', (channel, yours) => [yours, ...detailsOf(channel)] as const),
-      Channels: () => Array.from(this.channels, detailsOf),
+      Channels: () => Array.from(this.channels.values(), detailsOf),
       RequestableChannelClasses: () => this.channelClasses,
     },
   );
@@ -41,7 +42,7 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
   }
 
   get channelClasses(): RequestableChannelClass[] {
-    return this.managers.flatMap((manager) => manager[internal.channelClasses]);
+    return this.managers.flatMap((manager) => manager[internal.offer]?.classes ?? []);
   }
 
   request<Reply>(
@@ -88,14 +89,14 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
   add(channel: BaseChannel, implementations: Iterable<Served>): ExportedObject {
     const details = detailsOf(channel);
     const exported = this.connection[internal.bus].export(channel.objectPath, implementations);
-    this.channels.add(channel);
+    this.channels.set(channel.objectPath, channel);
     this.dbus.emit('NewChannels', [details]);
     this.announced(channel);
     return exported;
   }
 
   remove(channel: BaseChannel): void {
-    this.channels.delete(channel);
+    this.channels.delete(channel.objectPath);
     this.dbus.emit('ChannelClosed', channel.objectPath);
   }
 }

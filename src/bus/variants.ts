@@ -49,3 +49,8 @@ export function unwrapProperties<D extends Descriptor>(
   }
   return values as Partial<PropertyValues<D>>;
 }
+
+/** The entries that have a value. */
+export function withoutUndefined(variants: VariantMap): VariantMap {
+  return Object.fromEntries(Object.entries(variants).filter(([, { value }]) => value !== undefined));
+}

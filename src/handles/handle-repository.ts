@@ -28,12 +28,12 @@ export class HandleRepository {
 
   /** The handle for an identifier, if it has one already. An invalid identifier has none. */
   lookUp(id: string): Handle | undefined {
-    try {
-      return this.handles.get(this.normalize(id));
-    } catch (error) {
-      if (error instanceof TelepathyError) return undefined;
-      throw error;
-    }
+    return unlessInvalid(() => this.handles.get(this.normalize(id)));
+  }
+
+  /** As `ensure`, for an identifier from the network: the result is undefined if it is not valid. */
+  tryEnsure(id: string): Handle | undefined {
+    return unlessInvalid(() => this.ensure(id));
   }
 
   has(handle: Handle): boolean {
@@ -57,5 +57,14 @@ export class HandleRepository {
     const ids = new Map<Handle, string>();
     for (const handle of handles) if (handle !== 0) ids.set(handle, this.inspect(handle));
     return ids;
+  }
+}
+
+function unlessInvalid(find: () => Handle | undefined): Handle | undefined {
+  try {
+    return find();
+  } catch (error) {
+    if (error instanceof TelepathyError) return undefined;
+    throw error;
   }
 }

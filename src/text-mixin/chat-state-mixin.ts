@@ -31,7 +31,7 @@ export class ChatStateMixin extends ChannelMixin {
       }
       await this.options.send(state);
       this.used = true;
-      this.update(this.channel.connection.selfHandle, state);
+      this.update(this.channel.selfHandle, state);
     },
   });
 
@@ -53,7 +53,7 @@ export class ChatStateMixin extends ChannelMixin {
 
   /** @internal */
   override [internal.closing](): void {
-    this.states.delete(this.channel.connection.selfHandle);
+    this.states.delete(this.channel.selfHandle);
     if (this.used && this.channel.targetHandleType === HandleType.Contact) void this.sendGone();
     this.used = false;
   }

@@ -160,8 +160,8 @@ export class TextMixin extends ChannelMixin {
   }
 
   private announceSent(message: OutgoingMessage): void {
-    const { selfHandle, contactHandles } = this.channel.connection;
-    const parts = sentParts(message, selfHandle, contactHandles.inspect(selfHandle));
+    const { selfHandle, connection } = this.channel;
+    const parts = sentParts(message, selfHandle, connection.contactHandles.inspect(selfHandle));
     this.messages.emit('MessageSent', parts, flagsOf(message.reports, 'asked'), message.token);
     this.text.emit('Sent', unixTime(), message.type, message.text);
   }

@@ -1,0 +1,198 @@
+import { ChannelMixin } from '../base-channel/channel-mixin';
+import * as internal from '../base-channel/internal';
+import type { Implementation } from '../bus/implementation';
+import type { Handle, HandleRepository } from '../handles/handle-repository';
+import { ChannelGroupChangeReason, ChannelInterfaceGroup } from '../spec/generated/channel-interface-group';
+import { describeChange, type GroupChange } from './group-change';
+import { initialFlags, PERMISSION_FLAGS, type GroupOptions, type GroupPermissions } from './group-options';
+import { GroupRequests } from './group-requests';
+import { HandleOwners } from './handle-owners';
+import { legacyGroupMethods } from './legacy';
+import { eachMove, Membership, type Moves, type Standing } from './membership';
+
+/** Group: who is in a channel, who waits to be, and what the user may do about it. */
+export class GroupMixin extends ChannelMixin {
+  private readonly sets = new Membership();
+  private readonly specific = new HandleOwners((contact) => this.options.isChannelSpecific?.(contact) ?? false);
+  private currentFlags: number;
+  private self: Handle = 0;
+
+  private readonly dbus: Implementation<typeof ChannelInterfaceGroup> = this.implement(ChannelInterfaceGroup, {
+    ...legacyGroupMethods(this, this.sets, () => this.handles),
+    AddMembers: (contacts, message) => this.requests.add(contacts, message),
+    RemoveMembers: (contacts, message) => this.requests.remove(contacts, message, ChannelGroupChangeReason.None),
+    RemoveMembersWithReason: (contacts, message, reason) => this.requests.remove(contacts, message, reason),
+    GroupFlags: () => this.flags,
+    SelfHandle: () => this.self,
+    Members: () => this.members,
+    LocalPendingMembers: () => [...this.sets.localPending.values()],
+    RemotePendingMembers: () => this.remotePending,
+    HandleOwners: () => this.specific.owners,
+    MemberIdentifiers: () => {
+      const pending = [...this.sets.localPending.values()].flatMap(([contact, actor]) => [contact, actor]);
+      const owners = [...this.specific.owners].flat();
+      return this.handles.identify([this.self, ...this.members, ...this.remotePending, ...pending, ...owners]);
+    },
+  });
+
+  constructor(private readonly options: GroupOptions = {}) {
+    super();
+    this.currentFlags = initialFlags(options);
+  }
+
+  /** The user's handle in this channel: the connection's, unless `setSelf` has been called. */
+  get selfHandle(): Handle {
+    return this.self;
+  }
+
+  get members(): Handle[] {
+    return this.sets.members.toArray();
+  }
+
+  get localPending(): Handle[] {
+    return [...this.sets.localPending.keys()];
+  }
+
+  get remotePending(): Handle[] {
+    return this.sets.remotePending.toArray();
+  }
+
+  /** The GroupFlags property. It follows from the options and from `permit`. */
+  get flags(): number {
+    return this.currentFlags;
+  }
+
+  /** The set that a contact is in, if any. */
+  standingOf(contact: Handle): Standing | undefined {
+    return this.sets.standingOf(contact);
+  }
+
+  /** Whom a handle stands for: itself unless it is channel-specific, and zero if that is not known. */
+  ownerOf(contact: Handle): Handle {
+    return this.specific.owners.get(contact) ?? contact;
+  }
+
+  permits(action: keyof GroupPermissions): boolean {
+    return (this.flags & (PERMISSION_FLAGS.get(action) ?? 0)) !== 0;
+  }
+
+  /** Grants or withdraws permissions, as when the user gains operator status. One that has no hook stays withdrawn. */
+  permit(permissions: GroupPermissions): void {
+    const before = this.flags;
+    for (const [action, flag] of PERMISSION_FLAGS) {
+      if (permissions[action] === false) this.currentFlags &= ~flag;
+      else if (permissions[action] && this.options[action]) this.currentFlags |= flag;
+    }
+    if (this.flags !== before) this.dbus.emit('GroupFlagsChanged', this.flags & ~before, before & ~this.flags);
+  }
+
+  /**
+   * Moves contacts between the sets, and signals those that really moved. It costs in proportion to the change.
+   * An invalid handle throws, and changes nothing.
+   */
+  update(change: GroupChange): void {
+    const { handles, specific } = this;
+    const { actor = 0 } = change;
+    const owners = [...(change.owners ?? [])];
+    handles.check([actor, ...owners.flat()].filter(Boolean));
+    const moves = this.sets.plan(change, (contact) => handles.inspect(contact));
+    const moved = Object.values(moves).flat();
+
+    if (moved.length > 0) specific.mention(actor);
+    eachMove(moves, (contact, destination) => this.move(contact, destination, change));
+    for (const [contact, owner] of owners) specific.setOwner(contact, owner);
+    this.withOwners(() => {
+      if (moved.length === 0) return;
+      this.signalMoves(moves, moved, change);
+      specific.release(actor);
+    });
+  }
+
+  /** Someone's identifier has changed. They keep their place, and their owner if the handles are channel-specific. */
+  rename(from: Handle, to: Handle): void {
+    if (from === to) return;
+    this.handles.check([from, to]);
+    if (from === this.self) this.setSelf(to);
+    const standing = this.standingOf(from);
+    if (!standing) return;
+    const owners = [[to, this.ownerOf(from)] as const];
+    this.update({ removed: [from], [standing]: [to], owners, actor: to, reason: ChannelGroupChangeReason.Renamed });
+  }
+
+  /** Gives the user a channel-specific handle. It does not move them into any set. */
+  setSelf(handle: Handle): void {
+    if (handle === this.self) return;
+    const id = this.handles.inspect(handle);
+    this.specific.mention(handle);
+    this.specific.setOwner(handle, this.channel.connection.selfHandle);
+    this.specific.release(this.self);
+    this.self = handle;
+    this.withOwners(() => {
+      this.dbus.emit('SelfHandleChanged', handle);
+      this.dbus.emit('SelfContactChanged', handle, id);
+    });
+  }
+
+  /** @internal What the user was told when they were invited, if that invitation stands. */
+  get invitationMessage(): string | undefined {
+    return this.sets.localPending.get(this.self)?.[3];
+  }
+
+  /** @internal */
+  get requests(): GroupRequests {
+    return new GroupRequests(this.channel, this, this.options);
+  }
+
+  /** @internal */
+  override [internal.selfHandle](): Handle {
+    return this.self;
+  }
+
+  /** @internal */
+  override [internal.selfChanged](previous: Handle): void {
+    const { selfHandle } = this.channel.connection;
+    if (previous === this.self) this.rename(previous, selfHandle);
+    else this.update({ owners: [[this.self, selfHandle]] });
+  }
+
+  protected override attached(): void {
+    this.setSelf(this.channel.connection.selfHandle);
+  }
+
+  private get handles(): HandleRepository {
+    return this.channel.connection.contactHandles;
+  }
+
+  private move(contact: Handle, destination: keyof Moves, change: GroupChange): void {
+    const { sets, specific } = this;
+    if (!sets.standingOf(contact)) specific.mention(contact);
+    if (destination === 'removed') specific.release(contact);
+    if (destination === 'localPending') specific.mention(change.actor ?? 0);
+    specific.release(sets.localPending.get(contact)?.[1] ?? 0);
+    sets.move(contact, destination, change);
+  }
+
+  private signalMoves(moves: Moves, moved: readonly Handle[], change: GroupChange): void {
+    const { actor = 0, reason = ChannelGroupChangeReason.None, message = '' } = change;
+    const lists = [moves.members, moves.removed, moves.localPending, moves.remotePending] as const;
+    this.dbus.emit('MembersChanged', message, ...lists, actor, reason);
+    this.dbus.emit(
+      'MembersChangedDetailed',
+      ...lists,
+      describeChange(change, this.handles.identify([actor, ...moved])),
+    );
+  }
+
+  /** Owners are signalled before the signals that mention their handles, and withdrawn after. */
+  private withOwners(emit: () => void): void {
+    this.signalOwners(this.specific.takeAdded(), []);
+    emit();
+    this.signalOwners(new Map(), this.specific.takeRemoved());
+  }
+
+  private signalOwners(added: ReadonlyMap<Handle, Handle>, removed: readonly Handle[]): void {
+    if (added.size + removed.length === 0) return;
+    this.dbus.emit('HandleOwnersChanged', added, removed);
+    this.dbus.emit('HandleOwnersChangedDetailed', added, removed, this.handles.identify([...added, removed].flat()));
+  }
+}

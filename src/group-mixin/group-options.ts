@@ -1,0 +1,64 @@
+import type { Awaitable } from '../bus/implementation';
+import type { Handle } from '../handles/handle-repository';
+import { ChannelGroupFlags as Flags, type ChannelGroupChangeReason } from '../spec/generated/channel-interface-group';
+
+/**
+ * A hook is called only when the whole request is valid and allowed, with contacts that it has something to do for.
+ * The client's call returns when the hook does; throw a TelepathyError to fail it. Apart from `leave`, a hook changes
+ * nothing by itself: call `update`, in it or when the server confirms.
+ */
+export interface GroupOptions {
+  /** Invites or adds contacts. Without it, nobody can be. */
+  invite?(contacts: readonly Handle[], message: string): Awaitable<void>;
+  /** Removes other members. Without it, nobody can be. */
+  kick?(contacts: readonly Handle[], message: string, reason: ChannelGroupChangeReason): Awaitable<void>;
+  /** Takes back the invitations of remote-pending contacts. Without it, none can be. */
+  rescind?(contacts: readonly Handle[], message: string, reason: ChannelGroupChangeReason): Awaitable<void>;
+  /** Admits local-pending contacts: the user, if they accept an invitation. Without it, they become members at once. */
+  accept?(contacts: readonly Handle[], message: string): Awaitable<void>;
+  /** Turns away local-pending contacts other than the user. Without it, they are removed at once. */
+  reject?(contacts: readonly Handle[], message: string, reason: ChannelGroupChangeReason): Awaitable<void>;
+  /** The user leaves, or declines an invitation. When it returns, they are removed and the channel is destroyed. */
+  leave?(message: string, reason: ChannelGroupChangeReason): Awaitable<void>;
+
+  /** The actions whose message reaches the other side, so that clients know when to ask for one. */
+  readonly messages?: readonly GroupAction[];
+
+  /**
+   * For protocols where people go by another name in each room: whether a handle is such a name. The answer for a
+   * handle must never change. Tell `update` whom they stand for, and `setSelf` the user's own.
+   */
+  isChannelSpecific?(contact: Handle): boolean;
+}
+
+export type GroupAction = 'invite' | 'kick' | 'rescind' | 'accept' | 'reject' | 'leave';
+
+/** What the user may do at the moment. Each is permitted from the start if it has a hook. */
+export interface GroupPermissions {
+  readonly invite?: boolean;
+  readonly kick?: boolean;
+  readonly rescind?: boolean;
+}
+
+export const PERMISSION_FLAGS: ReadonlyMap<keyof GroupPermissions, number> = new Map([
+  ['invite', Flags.CanAdd],
+  ['kick', Flags.CanRemove],
+  ['rescind', Flags.CanRescind],
+]);
+
+const MESSAGE_FLAGS: Readonly<Record<GroupAction, number>> = {
+  invite: Flags.MessageAdd,
+  kick: Flags.MessageRemove,
+  rescind: Flags.MessageRescind,
+  accept: Flags.MessageAccept,
+  reject: Flags.MessageReject,
+  leave: Flags.MessageDepart,
+};
+
+export function initialFlags(options: GroupOptions): number {
+  let flags = Flags.Properties | Flags.MembersChangedDetailed;
+  if (options.isChannelSpecific) flags |= Flags.ChannelSpecificHandles;
+  for (const [action, flag] of PERMISSION_FLAGS) if (options[action]) flags |= flag;
+  for (const action of options.messages ?? []) flags |= MESSAGE_FLAGS[action];
+  return flags;
+}

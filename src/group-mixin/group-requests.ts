@@ -1,0 +1,72 @@
+import type { BaseChannel } from '../base-channel/base-channel';
+import { TelepathyError } from '../bus/errors';
+import type { Handle } from '../handles/handle-repository';
+import { ChannelGroupChangeReason } from '../spec/generated/channel-interface-group';
+import type { GroupMixin } from './group-mixin';
+import type { GroupOptions, GroupPermissions } from './group-options';
+import type { Standing } from './membership';
+
+/** Turns AddMembers and RemoveMembers into the author's hooks. Everything is checked before the first hook runs. */
+export class GroupRequests {
+  constructor(
+    private readonly channel: BaseChannel,
+    private readonly group: GroupMixin,
+    private readonly hooks: GroupOptions,
+  ) {}
+
+  async add(contacts: readonly Handle[], message: string): Promise<void> {
+    const { group, hooks } = this;
+    const { others, self } = this.sort(contacts);
+    const accepted = [...others('localPending'), ...(self === 'localPending' ? [group.selfHandle] : [])];
+    // Inviting again someone who has not answered is a reminder. The user's own join needs none.
+    const invited = [...others('none'), ...others('remotePending'), ...(self === 'none' ? [group.selfHandle] : [])];
+    this.checkPermitted('invite', invited);
+
+    if (accepted.length > 0) {
+      if (hooks.accept) await hooks.accept(accepted, message);
+      else group.update({ members: accepted, actor: group.selfHandle, message });
+    }
+    if (invited.length > 0) await hooks.invite?.(invited, message);
+  }
+
+  async remove(contacts: readonly Handle[], message: string, reason: ChannelGroupChangeReason): Promise<void> {
+    const { group, hooks } = this;
+    if (!(reason in ChannelGroupChangeReason)) throw new TelepathyError('InvalidArgument', `${reason} is not a reason`);
+    const { others, self } = this.sort(contacts);
+    const [rejected, rescinded, kicked] = [others('localPending'), others('remotePending'), others('members')];
+    this.checkPermitted('rescind', rescinded);
+    this.checkPermitted('kick', kicked);
+
+    if (rejected.length > 0) {
+      if (hooks.reject) await hooks.reject(rejected, message, reason);
+      else group.update({ removed: rejected, actor: group.selfHandle, message, reason });
+    }
+    if (rescinded.length > 0) await hooks.rescind?.(rescinded, message, reason);
+    if (kicked.length > 0) await hooks.kick?.(kicked, message, reason);
+    if (self !== undefined && self !== 'none') {
+      await hooks.leave?.(message, reason);
+      group.update({ removed: [group.selfHandle], actor: group.selfHandle, message, reason });
+      await this.channel.destroy();
+    }
+  }
+
+  /** Where the contacts stand. `self` is undefined unless the user is among them. */
+  private sort(contacts: readonly Handle[]) {
+    const { group, channel } = this;
+    channel.connection.contactHandles.check(contacts);
+    const distinct = new Set(contacts);
+    const standingOf = (contact: Handle): Standing | 'none' => group.standingOf(contact) ?? 'none';
+    const self = distinct.delete(group.selfHandle) ? standingOf(group.selfHandle) : undefined;
+    const others = (standing: Standing | 'none'): Handle[] =>
+      [...distinct].filter((each) => standingOf(each) === standing);
+    return { others, self };
+  }
+
+  private checkPermitted(action: keyof GroupPermissions, contacts: readonly Handle[]): void {
+    const [first] = contacts;
+    if (first === undefined || this.group.permits(action)) return;
+    const who = this.channel.connection.contactHandles.inspect(first);
+    const what = action === 'rescind' ? `take back the invitation of ${who}` : `${action} ${who}`;
+    throw new TelepathyError('PermissionDenied', `you may not ${what}`);
+  }
+}

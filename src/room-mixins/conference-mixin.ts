@@ -1,0 +1,146 @@
+import type { BaseChannel } from '../base-channel/base-channel';
+import { ChannelMixin } from '../base-channel/channel-mixin';
+import type { ChannelRequest } from '../base-channel/channel-request';
+import * as internal from '../base-channel/internal';
+import { requestable, type Requestable } from '../base-channel/requestable';
+import { inBackground } from '../bus/errors';
+import type { Awaitable, Implementation } from '../bus/implementation';
+import { describeChange, type ChangeDetails } from '../group-mixin/group-change';
+import type { GroupMixin } from '../group-mixin/group-mixin';
+import type { Handle } from '../handles/handle-repository';
+import { Lifetime, onAbort } from '../lifetime/lifetime';
+import { ChannelInterfaceConference as Conference } from '../spec/generated/channel-interface-conference';
+import { ChannelInterfaceMergeableConference } from '../spec/generated/channel-interface-mergeable-conference';
+import { findMergeable, readConferenceRequest, type ConferenceStart } from './conference-request';
+
+export interface ConferenceOptions {
+  /**
+   * Brings a one-to-one channel into the conference after it has begun, for instance by inviting its contact. Call `add`
+   * if the protocol shows the merge. Throw a TelepathyError to refuse. With this hook, MergeableConference is served.
+   */
+  merge?(channel: BaseChannel): Awaitable<void>;
+}
+
+interface Merged {
+  /** The channel-specific handle of the channel's contact, or zero. */
+  readonly handle: Handle;
+  readonly lifetime: Lifetime;
+}
+
+const conferences = new WeakMap<BaseChannel, Set<ConferenceMixin>>();
+
+/** The conferences that continue a channel. */
+export function conferencesOf(channel: BaseChannel): ConferenceMixin[] {
+  return [...(conferences.get(channel) ?? [])];
+}
+
+/** Conference: a room that continues one-to-one channels. Its invitees go to the group's `invite` hook. */
+export class ConferenceMixin extends ChannelMixin {
+  private readonly merged = new Map<BaseChannel, Merged>();
+  private known?: ConferenceStart;
+
+  private readonly dbus: Implementation<typeof Conference> = this.implement(
+    Conference,
+    {
+      Channels: () => this.channels.map((channel) => channel.objectPath),
+      OriginalChannels: () =>
+        new Map([...this.merged].flatMap(([channel, { handle }]) => (handle ? [[handle, channel.objectPath]] : []))),
+      InitialChannels: () => this.start.channels.map((channel) => channel.objectPath),
+      InitialInviteeHandles: () => this.start.invitees,
+      InitialInviteeIDs: () => [...this.channel.connection.contactHandles.identify(this.start.invitees).values()],
+      InvitationMessage: () => this.start.message,
+    },
+    ['InitialChannels', 'InitialInviteeHandles', 'InitialInviteeIDs', 'InvitationMessage'],
+  );
+
+  constructor(
+    private readonly group: GroupMixin,
+    options: ConferenceOptions = {},
+  ) {
+    super();
+    if (!options.merge) return;
+    this.implement(ChannelInterfaceMergeableConference, {
+      Merge: (path) => {
+        const channel = findMergeable(this.channel.connection, this.channel.type, path);
+        return this.merged.has(channel) ? undefined : options.merge?.(channel);
+      },
+    });
+  }
+
+  /**
+   * For a ChannelManager's `allow`: lets clients upgrade chats and invite contacts as they request a room.
+   *
+   * @param nameRoom - Returns the identifier of a new room, for a request that names none. It must be unused.
+   */
+  static requestable(nameRoom?: () => string): Requestable {
+    return {
+      ...requestable(Conference, 'InitialChannels', 'InitialInviteeHandles', 'InitialInviteeIDs', 'InvitationMessage'),
+      check: readConferenceRequest,
+      ...(nameRoom && {
+        inventTarget: (request) => (Object.keys(request.properties(Conference)).length > 0 ? nameRoom() : undefined),
+      }),
+    };
+  }
+
+  /** The one-to-one channels that the conference continues. */
+  get channels(): BaseChannel[] {
+    return [...this.merged.keys()];
+  }
+
+  /**
+   * Adds a channel, until it closes or is removed. For one that is there already, it only records the handle.
+   *
+   * @param handle - The channel-specific handle that its contact has in the conference, if any.
+   */
+  add(channel: BaseChannel, handle: Handle = 0): void {
+    const shown = channel[internal.announcement];
+    const known = this.merged.get(channel);
+    if (!shown || this.channel.signal.aborted || known?.handle === handle) return;
+    const lifetime = known?.lifetime ?? this.follow(channel, shown);
+    this.merged.set(channel, { handle, lifetime });
+    this.dbus.emit('ChannelMerged', channel.objectPath, handle, channel[internal.immutableProperties]);
+  }
+
+  remove(channel: BaseChannel, details: ChangeDetails = {}): void {
+    const merged = this.merged.get(channel);
+    if (!merged) return;
+    const identifiers = this.channel.connection.contactHandles.identify([details.actor ?? 0]);
+    merged.lifetime.abort();
+    this.dbus.emit('ChannelRemoved', channel.objectPath, describeChange(details, identifiers));
+  }
+
+  /** @internal A request for a room that is open already amounts to inviting its contacts. */
+  override [internal.requested](request: ChannelRequest): void {
+    inBackground('inviting to a conference', () => {
+      const { invitees, message } = request === this.channel.request ? this.start : readConferenceRequest(request);
+      const guests = invitees.filter((contact) => contact !== this.channel.connection.selfHandle);
+      return this.group.requests.add(guests, message);
+    });
+  }
+
+  protected override attached(): void {
+    if (this.channel.request) for (const channel of this.start.channels) this.add(channel);
+  }
+
+  /** Fixed when first read, which for an invitation is when the channel is announced. */
+  private get start(): ConferenceStart {
+    const { request } = this.channel;
+    const { selfHandle, invitationMessage: message } = this.group;
+    const invitation = { channels: [], invitees: message === undefined ? [] : [selfHandle], message: message ?? '' };
+    return (this.known ??= request ? readConferenceRequest(request) : invitation);
+  }
+
+  /** @param shown - Aborts just after the channel's Closed, which ChannelRemoved must follow. */
+  private follow(channel: BaseChannel, shown: AbortSignal): Lifetime {
+    const lifetime = new Lifetime(this.channel.signal);
+    const others = conferences.get(channel) ?? new Set();
+    conferences.set(channel, others.add(this));
+    const detach = onAbort(shown, () => this.remove(channel));
+    onAbort(lifetime.signal, () => {
+      detach();
+      others.delete(this);
+      this.merged.delete(channel);
+    });
+    return lifetime;
+  }
+}

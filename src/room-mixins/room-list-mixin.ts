@@ -1,0 +1,101 @@
+import { ChannelMixin } from '../base-channel/channel-mixin';
+import { inBackground, TelepathyError } from '../bus/errors';
+import type { Awaitable, Implementation } from '../bus/implementation';
+import { withoutUndefined } from '../bus/variants';
+import { Lifetime, onAbort } from '../lifetime/lifetime';
+import { ChannelType } from '../spec/channel-type';
+import { ChannelTypeRoomList, type RoomInfo } from '../spec/generated/channel-type-room-list';
+import { HandleType } from '../spec/generated/connection';
+import { Variant } from '../spec/variant';
+
+/** Keeps each signal far below the size that D-Bus allows, however many rooms a server has. */
+const ROOMS_PER_SIGNAL = 500;
+
+/** What is known of a room that can be joined. */
+export interface ListedRoom {
+  readonly id: string;
+  /** A name for people, where it differs from the identifier. */
+  readonly name?: string;
+  readonly description?: string;
+  readonly subject?: string;
+  readonly memberCount?: number;
+  readonly passwordProtected?: boolean;
+  readonly inviteOnly?: boolean;
+}
+
+export interface RoomListOptions {
+  /**
+   * Passes rooms to `found` as they come, and returns when there are no more. Calls never overlap unless `signal` has
+   * aborted, which it does when the client stops the listing or closes the channel. A throw before the first `await`
+   * fails the client's call; a later one only ends the listing.
+   */
+  list(found: (rooms: Iterable<ListedRoom>) => void, signal: AbortSignal): Awaitable<void>;
+  /** For protocols whose rooms live on different servers. */
+  readonly server?: string;
+}
+
+/** The RoomList channel type. */
+export class RoomListMixin extends ChannelMixin {
+  private listing?: Lifetime;
+
+  private readonly dbus: Implementation<typeof ChannelTypeRoomList> = this.implement(
+    ChannelTypeRoomList,
+    {
+      GetListingRooms: () => this.listing !== undefined,
+      ListRooms: () => this.list(),
+      StopListing: () => this.listing?.abort(new TelepathyError('Cancelled', 'the listing was stopped')),
+      Server: () => this.options.server ?? '',
+    },
+    ['Server'],
+  );
+
+  constructor(private readonly options: RoomListOptions) {
+    super();
+  }
+
+  private async list(): Promise<void> {
+    if (this.listing) return;
+    const listing = (this.listing = new Lifetime(this.channel.signal));
+    this.dbus.emit('ListingRooms', true);
+    onAbort(listing.signal, () => {
+      this.listing = undefined;
+      this.dbus.emit('ListingRooms', false);
+    });
+
+    const found = (rooms: Iterable<ListedRoom>): void => {
+      if (!listing.signal.aborted) this.signalRooms([...rooms].flatMap((room) => this.describe(room)));
+    };
+    try {
+      const done = Promise.resolve(this.options.list(found, listing.signal));
+      inBackground('listing rooms', () => done.finally(() => listing.abort()));
+      // This settles now: as `done` does if that has failed already, and otherwise with success.
+      await Promise.race([done, Promise.resolve()]);
+    } catch (error) {
+      listing.abort();
+      throw error;
+    }
+  }
+
+  private signalRooms(rooms: readonly RoomInfo[]): void {
+    for (let start = 0; start < rooms.length; start += ROOMS_PER_SIGNAL) {
+      this.dbus.emit('GotRooms', rooms.slice(start, start + ROOMS_PER_SIGNAL));
+    }
+  }
+
+  /** A room whose identifier is not valid could not be joined, and is left out. */
+  private describe(room: ListedRoom): RoomInfo[] {
+    const handles = this.channel.connection.handles(HandleType.Room);
+    const handle = handles.tryEnsure(room.id);
+    if (handle === undefined) return [];
+    const info = {
+      'handle-name': new Variant('s', handles.inspect(handle)),
+      name: new Variant('s', room.name),
+      description: new Variant('s', room.description),
+      subject: new Variant('s', room.subject),
+      members: new Variant('u', room.memberCount),
+      password: new Variant('b', room.passwordProtected),
+      'invite-only': new Variant('b', room.inviteOnly),
+    };
+    return [[handle, ChannelType.Text, withoutUndefined(info)]];
+  }
+}

@@ -1,0 +1,29 @@
+import { ChannelMixin } from '../base-channel/channel-mixin';
+import { TelepathyError } from '../bus/errors';
+import type { Awaitable } from '../bus/implementation';
+import { ChannelInterfaceSplittable } from '../spec/generated/channel-interface-splittable';
+import { conferencesOf } from './conference-mixin';
+
+export interface SplittableOptions {
+  /**
+   * Takes the channel's contact out of the conference that it is in. When it returns, the channel is removed from
+   * the conference's list. Throw NotAvailable if that cannot be done now.
+   */
+  split(): Awaitable<void>;
+}
+
+/** Splittable: lets a one-to-one channel be taken back out of a conference. */
+export class SplittableMixin extends ChannelMixin {
+  constructor(options: SplittableOptions) {
+    super();
+    this.implement(ChannelInterfaceSplittable, {
+      Split: async () => {
+        const { channel } = this;
+        const conferences = conferencesOf(channel);
+        if (conferences.length === 0) throw new TelepathyError('InvalidArgument', 'the channel is in no conference');
+        await options.split();
+        for (const conference of conferences) conference.remove(channel, { actor: channel.connection.selfHandle });
+      },
+    });
+  }
+}

@@ -1,0 +1,82 @@
+import { ChannelMixin } from '../base-channel/channel-mixin';
+import { TelepathyError } from '../bus/errors';
+import type { Awaitable, Implementation } from '../bus/implementation';
+import type { Handle } from '../handles/handle-repository';
+import { untilAborted } from '../lifetime/lifetime';
+import { ChannelInterfaceSubject } from '../spec/generated/channel-interface-subject';
+import { timestampOf } from './timestamp';
+
+export interface Subject {
+  readonly text: string;
+  /** Who set it, if known. */
+  readonly actor?: Handle;
+  /** When, if known. */
+  readonly time?: Date;
+}
+
+export interface SubjectOptions {
+  /**
+   * Changes the subject. Return when the server has accepted it, and it is applied unless you have called `update`
+   * meanwhile. Throw a TelepathyError to refuse. Without this hook, clients cannot set the subject.
+   */
+  set?(text: string): Awaitable<void>;
+}
+
+/** Subject2: a room's topic. */
+export class SubjectMixin extends ChannelMixin {
+  private subject: Subject = { text: '' };
+  private state = { Subject: '', Actor: '', ActorHandle: 0, Timestamp: timestampOf(undefined) };
+  private permitted: boolean;
+  private updates = 0;
+
+  private readonly dbus: Implementation<typeof ChannelInterfaceSubject> = this.implement(ChannelInterfaceSubject, {
+    SetSubject: (text) => this.set(text),
+    Subject: () => this.state.Subject,
+    Actor: () => this.state.Actor,
+    ActorHandle: () => this.state.ActorHandle,
+    Timestamp: () => this.state.Timestamp,
+    CanSet: () => this.permitted,
+  });
+
+  constructor(private readonly options: SubjectOptions = {}) {
+    super();
+    this.permitted = options.set !== undefined;
+  }
+
+  get value(): Subject {
+    return this.subject;
+  }
+
+  /** Records the subject, and signals what differs. */
+  update(subject: Subject): void {
+    this.apply(subject);
+    this.updates++;
+  }
+
+  /** Says whether the user may set the subject. At first they may, if there is a hook. */
+  permit(permitted: boolean): void {
+    const CanSet = permitted && this.options.set !== undefined;
+    if (CanSet === this.permitted) return;
+    this.permitted = CanSet;
+    this.dbus.emitChanged({ CanSet });
+  }
+
+  private async set(text: string): Promise<void> {
+    const { options, channel } = this;
+    if (!options.set) throw new TelepathyError('NotImplemented', 'the subject cannot be set on this protocol');
+    if (!this.permitted) throw new TelepathyError('PermissionDenied', 'you may not set the subject');
+    const before = this.updates;
+    await untilAborted(options.set(text), channel.signal);
+    if (this.updates === before) this.apply({ text, actor: channel.selfHandle, time: new Date() });
+  }
+
+  private apply(subject: Subject): void {
+    const { text, actor = 0, time } = subject;
+    const Actor = actor ? this.channel.connection.contactHandles.inspect(actor) : '';
+    const before: Readonly<Record<string, unknown>> = this.state;
+    this.subject = subject;
+    this.state = { Subject: text, Actor, ActorHandle: actor, Timestamp: timestampOf(time) };
+    const changed = Object.entries(this.state).filter(([name, value]) => value !== before[name]);
+    if (changed.length > 0) this.dbus.emitChanged(Object.fromEntries(changed));
+  }
+}
