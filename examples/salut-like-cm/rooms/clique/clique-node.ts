@@ -1,0 +1,109 @@
+import type { Clock } from '../../clock';
+import { CliqueError } from './clique-error';
+import type { CliqueListener } from './clique-listener';
+import { decodePacket, encodePacket, isName } from './codec';
+import { IdClaim } from './id-claim';
+import { MAX_NAME_BYTES } from './limits';
+import { Outbox } from './outbox';
+import type { Transmit } from './packet';
+import { Stay } from './stay';
+import { Timers } from './timers';
+
+export { CliqueError, type CliqueListener };
+
+/** With the second that the BYEs take, leaving is over within 2.5 s. */
+const FLUSH_DEADLINE = 1200;
+const FLUSH_POLL = 20;
+
+export interface CliqueNodeOptions {
+  /** Our link-local name, as announced over DNS-SD. */
+  readonly name: string;
+  /** `send` multicasts a datagram or loses it. It must not throw, nor call `receive` before it returns. */
+  readonly transport: { send(datagram: Buffer): void };
+  /** Its methods must not throw. */
+  readonly listener: CliqueListener;
+  readonly clock: Clock;
+  /** Like `Math.random`, which is the default. */
+  readonly random?: () => number;
+}
+
+/** One participant in a Clique room. It claims an id at once, and a new one whenever the group expels it. */
+export class CliqueNode {
+  private readonly outbox = new Outbox();
+  private readonly random: () => number;
+  private readonly timers: Timers;
+  private readonly listener: CliqueListener;
+  private readonly transmit: Transmit = (packet) => this.options.transport.send(encodePacket(packet));
+  private state: IdClaim | Stay | undefined;
+  private leaving: Promise<void> | undefined;
+  private resolveLeaving: (() => void) | undefined;
+
+  constructor(private readonly options: CliqueNodeOptions) {
+    if (!isName(Buffer.from(options.name))) {
+      throw new RangeError(`A name in a room takes 1 to ${MAX_NAME_BYTES} bytes, none of them NUL`);
+    }
+    this.random = options.random ?? Math.random;
+    this.timers = new Timers(options.clock, this.random);
+    const audience = (): CliqueListener | undefined => (this.leaving ? undefined : options.listener);
+    this.listener = {
+      ready: () => audience()?.ready(),
+      joined: (names) => audience()?.joined(names),
+      left: (names, reason) => audience()?.left(names, reason),
+      message: (sender, payload) => audience()?.message(sender, payload),
+    };
+    this.claimId();
+  }
+
+  /** Whether others have been heard who are not members yet. */
+  get merging(): boolean {
+    return this.state instanceof Stay && this.state.merging;
+  }
+
+  /** Takes any datagram that reached the group, our own included. A malformed one is dropped. */
+  receive(datagram: Buffer): void {
+    const packet = decodePacket(datagram);
+    if (packet) this.state?.receive(packet);
+  }
+
+  /**
+   * Queues a message for the members, or throws a CliqueError. An empty payload says nothing and would crash Salut, so
+   * it is not sent.
+   */
+  send(payload: Buffer): void {
+    if (this.leaving) throw new CliqueError('left', 'We have left the room');
+    if (payload.length > 0) this.outbox.add(payload);
+    if (this.state instanceof Stay) this.state.wake();
+  }
+
+  /** Sends what is queued, as far as time allows, and says goodbye. Then no timer is left. Safe to repeat. */
+  leave(): Promise<void> {
+    this.leaving ??= new Promise((resolve) => {
+      this.resolveLeaving = resolve;
+      const { state, timers } = this;
+      if (!(state instanceof Stay)) return this.finish();
+      const deadline = timers.now() + FLUSH_DEADLINE;
+      const flush = timers.create(() => {
+        if (this.outbox.empty || timers.now() >= deadline) state.end();
+        else flush.start(FLUSH_POLL);
+      });
+      flush.start(0);
+    });
+    return this.leaving;
+  }
+
+  private claimId(): void {
+    const { random, transmit, outbox, listener } = this;
+    const { name, clock } = this.options;
+    const ended = (): void => (this.leaving ? this.finish() : this.claimId());
+    this.state = new IdClaim(this.timers, random, transmit, (id) => {
+      this.state = new Stay({ id, name, clock, random, transmit, outbox, listener, ended });
+      listener.ready();
+    });
+  }
+
+  private finish(): void {
+    this.timers.stop();
+    this.state = undefined;
+    this.resolveLeaving?.();
+  }
+}

@@ -1,0 +1,87 @@
+import type { CausalDelivery } from './causal-delivery';
+import type { ListPacket, ReliablePacket, Transmit } from './packet';
+import type { Roster } from './roster';
+import { advance } from './sequence';
+import type { Timer, Timers } from './timers';
+
+const ATTEMPT = [100, 400] as const;
+const REPEAT = [50, 100] as const;
+const QUIET = [4800, 5200] as const;
+/** A stream of new ids must not put the agreement off for ever. */
+const LONGEST = 20_000;
+
+/**
+ * The first phase of a merge: nodes exchange starting points until nothing new has been said for a while.
+ *
+ * Salut means to stay silent when another's ATTEMPT_JOIN says more than its own, but its test for that never holds. We
+ * do what it does in effect, and answer every attempt that teaches us something.
+ */
+export class Gathering {
+  private readonly attempt: Timer;
+  private readonly repeat: Timer;
+  private readonly quiet: Timer;
+  private repeated: ReliablePacket | undefined;
+  private startedAt = 0;
+
+  constructor(
+    private readonly roster: Roster,
+    delivery: CausalDelivery,
+    private readonly timers: Timers,
+    transmit: Transmit,
+    finished: () => void,
+  ) {
+    this.quiet = timers.create(finished);
+    this.attempt = timers.create(() => {
+      this.repeated = delivery.send({ type: 'attempt-join', ids: roster.having('wanted').map(({ id }) => id) });
+      this.repeat.restart(REPEAT);
+    });
+    // Nodes without our starting point cannot ask for repairs.
+    this.repeat = timers.create(() => {
+      const needed = roster.having('wanted').length > 0 || roster.having('linked', 'member').some(({ owed }) => owed);
+      if (!needed || !this.repeated) return;
+      this.repeat.start(REPEAT);
+      transmit(this.repeated);
+    });
+  }
+
+  get active(): boolean {
+    return this.quiet.running;
+  }
+
+  /** Asks those of these nodes that are new to us for their starting points. */
+  notice(ids: Iterable<number>): void {
+    let news = false;
+    for (const id of ids) if (!this.roster.get(id) && this.roster.meet(id)) news = true;
+    if (news) this.scheduleAttempt();
+  }
+
+  /** Takes the starting points from an ATTEMPT_JOIN that is meant for us or is from a node that we follow. */
+  absorb({ sender, sequence, vector, ids }: ListPacket): void {
+    let news = false;
+    for (const [id, start] of [[sender, advance(sequence)] as const, ...vector]) {
+      const peer = this.roster.meet(id);
+      if (peer && this.roster.link(peer, start)) news = true;
+    }
+    const peer = this.roster.get(sender);
+    if (!peer?.live) return;
+    peer.owed = ids.includes(this.roster.self.id);
+    this.notice(ids);
+    if (news || peer.owed) this.scheduleAttempt();
+    else this.prolong();
+  }
+
+  stop(): void {
+    for (const timer of [this.attempt, this.repeat, this.quiet]) timer.cancel();
+    for (const peer of this.roster.having('linked', 'member')) peer.owed = false;
+  }
+
+  private scheduleAttempt(): void {
+    this.prolong();
+    this.attempt.start(ATTEMPT);
+  }
+
+  private prolong(): void {
+    if (!this.active) this.startedAt = this.timers.now();
+    if (this.timers.now() - this.startedAt < LONGEST) this.quiet.restart(QUIET);
+  }
+}

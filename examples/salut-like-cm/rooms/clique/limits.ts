@@ -1,0 +1,41 @@
+/** Salut reads longer datagrams, but aborts when it is asked to repair one. */
+export const MAX_PACKET_BYTES = 1440;
+
+/** Of a name in UTF-8. */
+export const MAX_NAME_BYTES = 254;
+
+/** A longer message is refused when sent, and skipped when received. */
+export const MAX_MESSAGE_BYTES = 256 * 1024;
+
+/** What may wait to be sent. Beyond either limit, sending fails as congested. */
+export const MAX_QUEUED_BYTES = 4 * 1024 * 1024;
+export const MAX_QUEUED_MESSAGES = 4096;
+
+/** What may wait for a join to complete. Beyond either limit, the newcomers who caused the wait are turned away. */
+export const MAX_HELD_BYTES = 4 * 1024 * 1024;
+export const MAX_HELD_MESSAGES = 4096;
+
+/** Ourselves included. Nobody is let into a full room. */
+export const MAX_MEMBERS = 64;
+
+/**
+ * Other nodes of any standing, and so the length of any list that we send. A packet that has them all in both of its
+ * lists takes 18 + 12 * 112 = 1362 bytes.
+ */
+export const MAX_TRACKED_IDS = 112;
+
+/** Departed nodes whose packets and names are kept for slower members. The oldest gives way. */
+export const MAX_DEPARTED = 32;
+
+/** How far beyond a sender's next packet in order we accept others. Fixed by the protocol. */
+export const RECEIVE_WINDOW = 256;
+
+/** How many of our packets may be on their way. The rest of the receive window is room for control packets. */
+export const SEND_WINDOW = 192;
+
+/** Processed packets that are kept for repairs: of each other sender, and of our own. */
+export const RETAINED_PACKETS = 512;
+export const RETAINED_OWN_PACKETS = 4096;
+
+/** Each sender has one timer for repair requests and one for answers. Either sends at most this many packets. */
+export const MAX_REPAIRS_AT_ONCE = 64;

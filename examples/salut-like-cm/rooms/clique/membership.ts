@@ -1,0 +1,169 @@
+import { Agreement } from './agreement';
+import type { CausalDelivery } from './causal-delivery';
+import { Failures, KEEP_ALIVE } from './failures';
+import { Gathering } from './gathering';
+import type { Inbox } from './inbox';
+import {
+  FIRST_FRAGMENT,
+  type Fragment,
+  type ListPacket,
+  type Packet,
+  type ReliablePacket,
+  type Transmit,
+} from './packet';
+import type { Peer } from './peer';
+import type { Roster } from './roster';
+import { later } from './sequence';
+import type { Timers } from './timers';
+
+export interface MembershipOptions {
+  readonly roster: Roster;
+  readonly delivery: CausalDelivery;
+  readonly inbox: Inbox;
+  readonly timers: Timers;
+  readonly transmit: Transmit;
+  /** Called when the group has gone on without us. Must stop passing packets in. */
+  readonly expelled: () => void;
+}
+
+/** Decides what each packet means for who is in the room, and moves between gathering, agreeing and rest. */
+export class Membership {
+  private readonly roster: Roster;
+  private readonly failures: Failures;
+  private readonly gathering: Gathering;
+  private readonly agreement: Agreement;
+
+  constructor(private readonly options: MembershipOptions) {
+    const { roster, delivery, inbox, timers, transmit } = options;
+    this.roster = roster;
+    this.failures = new Failures(roster, delivery, inbox, timers);
+    this.agreement = new Agreement(roster, delivery, this.failures, inbox, timers);
+    this.gathering = new Gathering(roster, delivery, timers, transmit, () => this.finishGathering());
+    const pulse = timers.create(() => {
+      pulse.start(KEEP_ALIVE);
+      if (delivery.size > 0) delivery.send({ type: 'no-data' });
+      roster.expire();
+      this.failures.checkDeadlines();
+      this.settle();
+    });
+    pulse.start(KEEP_ALIVE);
+  }
+
+  get merging(): boolean {
+    return this.roster.having('wanted', 'linked').length > 0;
+  }
+
+  /** Takes a packet from a node whose starting point we lack. */
+  foreign(packet: Extract<Packet, { vector: unknown }>): void {
+    const { roster } = this;
+    if (this.agreement.active || roster.full || packet.type === 'bye') return;
+    if (packet.type === 'data' && !(packet.flags & FIRST_FRAGMENT)) return;
+    if (roster.isQuarantined(packet.sender) && !roster.get(packet.sender)) return;
+    // Salut takes an answer only if it remembers asking. The starting points in it are as good either way.
+    if (packet.type === 'attempt-join' && (packet.ids.includes(roster.self.id) || packet.vector.has(roster.self.id))) {
+      this.gathering.absorb(packet);
+    } else {
+      this.gathering.notice([packet.sender, ...packet.vector.keys()].filter((id) => !roster.isQuarantined(id)));
+    }
+  }
+
+  /** Takes a packet in causal order. */
+  process(packet: ReliablePacket): void {
+    const peer = this.roster.get(packet.sender);
+    if (!peer) return;
+    this.failures.progressed(peer, packet.type === 'no-data');
+    // Salut fails a node whose acknowledgement goes down. Ignoring the lower value is as safe.
+    const acknowledged = packet.vector.get(this.roster.self.id);
+    if (acknowledged !== undefined) peer.acknowledged = later(peer.acknowledged ?? acknowledged, acknowledged);
+
+    switch (packet.type) {
+      case 'no-data':
+        return;
+      case 'data':
+        this.onData(peer, packet);
+        break;
+      case 'attempt-join':
+        if (peer.live && !this.agreement.active) this.gathering.absorb(packet);
+        break;
+      case 'join':
+        this.onJoin(peer, packet);
+        break;
+      case 'failure':
+        this.onFailure(peer, packet);
+        break;
+      case 'bye':
+        this.failures.declare([peer]);
+    }
+    this.settle();
+  }
+
+  stalled(id: number): void {
+    const peer = this.roster.get(id);
+    if (peer) this.failures.stalled(peer);
+    this.settle();
+  }
+
+  private onData(peer: Peer, fragment: Fragment): void {
+    // There is no history: a newcomer's messages count from its JOIN.
+    if (!peer.admitted && !peer.proposal) return;
+    const { inbox } = this.options;
+    const message = peer.reassembly.add(fragment);
+    if (message === 'corrupt') return this.failures.declare([peer]);
+    if (message) inbox.message(peer, message);
+    if (inbox.overflowingFor) this.failures.declare([inbox.overflowingFor]);
+  }
+
+  /** Salut ignores a JOIN when at rest, and its sender then fails it for not agreeing. We answer. */
+  private onJoin(peer: Peer, packet: ListPacket): void {
+    if (this.agreement.active || peer.live) peer.proposal = packet;
+    if (!peer.live) return;
+    const unfit = this.agreement.active ? [] : this.agreement.unfit();
+    const { id } = this.roster.self;
+    const rejectsUs = packet.ids.includes(id) || !packet.vector.has(id);
+    if (rejectsUs && this.mustYieldTo(peer)) return this.options.expelled();
+    this.gathering.stop();
+    const hostile = rejectsUs || this.wouldSplitUs(peer, packet, unfit);
+    this.agreement.propose([...unfit, ...(hostile ? [peer] : this.agreement.leftOutBy(packet))]);
+    this.confirm(peer, packet);
+  }
+
+  private onFailure(peer: Peer, packet: ListPacket): void {
+    if (!peer.live) return;
+    const rejectsUs = packet.ids.includes(this.roster.self.id);
+    if (rejectsUs && this.mustYieldTo(peer)) return this.options.expelled();
+    if (rejectsUs || this.wouldSplitUs(peer, packet)) return this.failures.declare([peer]);
+    this.failures.declare([...new Set(packet.ids)].flatMap((id) => this.roster.get(id) ?? []));
+    this.confirm(peer, packet);
+  }
+
+  /**
+   * Salut resets on anyone's word, so a newcomer with a bad connection can break up a room. We heed members only, and
+   * turn away a newcomer that rejects one of us: it tries again. A node that is alone has nothing to lose by yielding.
+   */
+  private mustYieldTo(peer: Peer): boolean {
+    return peer.standing === 'member' || this.roster.having('member').length === 0;
+  }
+
+  private wouldSplitUs(peer: Peer, { ids }: ListPacket, unfit: readonly Peer[] = []): boolean {
+    if (peer.standing === 'member') return false;
+    return this.roster.having('member').some((member) => ids.includes(member.id) && !unfit.includes(member));
+  }
+
+  private confirm(peer: Peer, { ids }: ListPacket): void {
+    for (const id of ids) if (this.roster.get(id)?.standing === 'failing') peer.confirmed.add(id);
+  }
+
+  private finishGathering(): void {
+    this.gathering.stop();
+    // With nobody to agree with, a JOIN could only expel a Salut that has just begun to follow us.
+    if (this.options.delivery.size === 0) this.failures.mark(this.roster.having('wanted'));
+    else this.agreement.propose(this.agreement.unfit());
+    this.settle();
+  }
+
+  private settle(): void {
+    this.failures.removeConfirmed();
+    this.agreement.conclude();
+    if (!this.gathering.active && !this.agreement.active) this.roster.forgetDropped();
+  }
+}
