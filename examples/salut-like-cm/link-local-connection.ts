@@ -5,8 +5,11 @@ import {
   ChannelType,
   ContactListMixin,
   HandleType,
+  Logger,
+  messageOf,
   PresenceMixin,
   SubscriptionState,
+  TelepathyError,
   type ConnectResult,
 } from 'telepathy-ts';
 import { ChatChannel } from './chat-channel';
@@ -14,8 +17,14 @@ import type { Contact } from './contacts/contact';
 import { Network } from './network';
 import { publishedName, type parameters } from './parameters';
 import { presenceOf, profileOf, STATUSES, type StatusName } from './presence';
+import { RoomListChannel } from './room-list-channel';
+import { RoomManager } from './room-manager';
+import { decodeInvitation, type Invitation } from './rooms/invitation';
+import { isRoomName, ROOM_NAME_RULE } from './rooms/room-name';
 import { decodeChat } from './xmpp/chat-message';
 import type { Received } from './xmpp/peer';
+
+const log = new Logger('rooms');
 
 /** Everyone on a link sees everyone else. */
 const MUTUAL = { subscribe: SubscriptionState.Yes, publish: SubscriptionState.Yes };
@@ -33,6 +42,10 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
   );
   readonly chats: ChannelManager<ChatChannel> = this.manage(
     new ChannelManager({ type: ChannelType.Text, target: HandleType.Contact, channel: ChatChannel }),
+  );
+  private readonly rooms = this.manage(new RoomManager());
+  readonly roomLists: ChannelManager<RoomListChannel> = this.manage(
+    new ChannelManager({ type: ChannelType.RoomList, target: HandleType.None, channel: RoomListChannel }),
   );
   private opened?: Network;
 
@@ -63,6 +76,11 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     return this.opened?.close();
   }
 
+  protected override normalizeRoom(id: string): string {
+    if (!isRoomName(id)) throw new TelepathyError('InvalidHandle', ROOM_NAME_RULE);
+    return id;
+  }
+
   private rename(name: string): void {
     this.setSelfId(name);
     this.aliases.update([[this.selfHandle, this.network.alias]]);
@@ -88,8 +106,17 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
   }
 
   private receive({ contact, stanza }: Received): void {
-    const chat = decodeChat(stanza);
     const handle = this.contactHandles.ensure(contact);
+    let invitation: Invitation | undefined;
+    try {
+      invitation = decodeInvitation(stanza);
+    } catch (error) {
+      return log.warning(`Refused an invitation from ${contact}: ${messageOf(error)}`);
+    }
+    // One invitation too many is still shown, as the text that it carries for clients without rooms.
+    if (invitation && this.rooms.offer(handle, invitation)) return;
+
+    const chat = decodeChat(stanza);
     // Typing alone does not open a window.
     const channel = chat.message || chat.bounce ? this.chats.ensure(handle) : this.chats.get(handle);
     channel?.receive(chat);

@@ -1,7 +1,11 @@
+import { systemClock } from './clock';
 import { ContactManager } from './contacts/contact-manager';
 import { aliasOf, PRESENCE_SERVICE, txtFromProfile, type Profile } from './contacts/profile';
 import type { Publication } from './dns-sd/dns-sd';
 import { openDnsSd } from './dns-sd/open-dns-sd';
+import { openGroupSocket } from './rooms/group-socket';
+import { RoomDirectory } from './rooms/room-directory';
+import { Rooms } from './rooms/rooms';
 import { capsVersionOf, serveDiscoInfo, type DiscoInfo } from './xmpp/disco-info';
 import { NS } from './xmpp/namespaces';
 import type { Received } from './xmpp/peer';
@@ -17,11 +21,13 @@ export interface NetworkListener {
   renamed(name: string): void;
 }
 
-/** One user's place on the LAN: their announcement, the contacts that they see, and their streams. */
+/** One user's place on the LAN: their announcement, the contacts that they see, their streams and their rooms. */
 export class Network {
   readonly dnsSd = openDnsSd();
   readonly contacts: ContactManager;
   readonly switchboard: Switchboard;
+  readonly directory = new RoomDirectory(this.dnsSd);
+  readonly rooms = new Rooms({ directory: this.directory, openSocket: openGroupSocket, clock: systemClock });
 
   private profile: Partial<Profile> & Pick<Profile, 'status'> = {
     status: 'avail',
@@ -58,6 +64,7 @@ export class Network {
         renamed: (name) => {
           this.listener.renamed(name);
           this.contacts.rename(name);
+          this.rooms.rename(name);
         },
       },
       this.signal,
@@ -75,8 +82,7 @@ export class Network {
   /** Resolves when what was queued has been sent and our goodbye is out. */
   async close(): Promise<void> {
     // Peers hang up on a contact that has said goodbye, so the streams go first.
-    await this.switchboard.close();
-    await this.dnsSd.close();
+    await Promise.all([this.rooms.close(), this.switchboard.close().then(() => this.dnsSd.close())]);
   }
 }
 

@@ -1,16 +1,29 @@
 import { messageOf, TelepathyError, type ErrorCode } from 'telepathy-ts';
+import { RoomError, type RoomFailure } from './rooms/room-error';
 import { SendError, type SendFailure } from './xmpp/send-error';
 
-const CODES: Readonly<Record<SendFailure, ErrorCode>> = {
+const CODES: Readonly<Record<SendFailure | RoomFailure, ErrorCode>> = {
   offline: 'Offline',
   unreachable: 'NetworkError',
   congested: 'ServiceBusy',
   'too-large': 'InvalidArgument',
   timeout: 'NetworkError',
   closed: 'Disconnected',
+  invalid: 'InvalidArgument',
+  unavailable: 'NotAvailable',
 };
 
-/** What to tell a client when the switchboard could not send something. */
+/** What to tell a client when the switchboard or a room could not do something. */
 export function telepathyErrorOf(error: unknown): TelepathyError {
-  return new TelepathyError(error instanceof SendError ? CODES[error.reason] : 'NetworkError', messageOf(error));
+  const known = error instanceof SendError || error instanceof RoomError;
+  return new TelepathyError(known ? CODES[error.reason] : 'NetworkError', messageOf(error));
+}
+
+/** Runs `action`, and turns a room's refusal into an error for the client. */
+export function withTelepathyErrors<Result>(action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof RoomError ? telepathyErrorOf(error) : error;
+  }
 }

@@ -48,6 +48,26 @@ export interface Publication {
 }
 
 /**
+ * A service that belongs to no one host, such as a multicast group. Everyone who takes part publishes the same records,
+ * so nothing is probed, and it lasts until the last of them withdraws. It is its own SRV target, and is IPv4 only.
+ */
+export interface SharedService {
+  readonly type: string;
+  readonly name: string;
+  readonly address: string;
+  readonly port: number;
+  readonly txt: Txt;
+}
+
+/** What is being said of a shared service. Its publishers may disagree, and nothing tells which port goes with which address. */
+export interface Sighting {
+  /** The instance label as its publishers spell it, which may differ in case from the one asked for. */
+  readonly names: readonly string[];
+  readonly addresses: readonly string[];
+  readonly ports: readonly number[];
+}
+
+/**
  * DNS-based service discovery (RFC 6763) on every link of this host.
  *
  * Each operation lasts until its signal aborts. No callback runs after that, or before the call has returned.
@@ -70,6 +90,12 @@ export interface DnsSd {
 
   /** Probes for a free name, then announces the service. Aborting `signal` says goodbye. */
   publish(advertisement: Advertisement, signal: AbortSignal): Promise<Publication>;
+
+  /** Announces a shared service. Aborting `signal` says goodbye. Throws if it cannot be put into records. */
+  share(service: SharedService, signal: AbortSignal): void;
+
+  /** Reports what all links together say of a shared service, our own words included, whenever that may have changed. */
+  locate(type: string, name: string, sighted: (sighting: Sighting) => void, signal: AbortSignal): void;
 
   /** Withdraws everything, and resolves when the goodbyes are out and the sockets closed. Safe to repeat. */
   close(): Promise<void>;

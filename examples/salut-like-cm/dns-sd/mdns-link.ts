@@ -23,6 +23,7 @@ export class MdnsLink {
     if (message.type === 'query') {
       this.prober.hearQuery(message);
       this.responder.hearQuery(message, from);
+      if (from.port === MDNS_PORT) this.querier.hearQuery(message);
     } else if (from.port === MDNS_PORT) {
       // RFC 6762 section 6: a response from any other port is not Multicast DNS.
       this.prober.hearResponse(message);

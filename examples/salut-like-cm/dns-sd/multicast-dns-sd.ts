@@ -1,10 +1,21 @@
 import { Lifetime, Logger, onAbort } from 'telepathy-ts';
 import type { Clock } from '../clock';
 import { browseOn, lookUpOn, resolveOn } from './discovery';
-import type { Advertisement, BrowseListener, DnsSd, Link, Publication, Resolution, Service } from './dns-sd';
+import type {
+  Advertisement,
+  BrowseListener,
+  DnsSd,
+  Link,
+  Publication,
+  Resolution,
+  Service,
+  SharedService,
+  Sighting,
+} from './dns-sd';
 import { MdnsLink, type LinkTask } from './mdns-link';
 import { cutUtf8, escapeLabel, MAX_LABEL_BYTES } from './names';
 import { PublishedService } from './published-service';
+import { Locator, sharedRecords, shareOn } from './shared-service';
 import type { Network, Transport, TransportListener } from './transport';
 
 const log = new Logger('dns-sd');
@@ -73,6 +84,16 @@ export class MulticastDnsSd implements DnsSd {
       // With no link there is nobody to object.
       service.settle();
     });
+  }
+
+  share(service: SharedService, signal: AbortSignal): void {
+    const records = sharedRecords(service);
+    this.run({ start: (link) => shareOn(link, records) }, signal);
+  }
+
+  locate(type: string, name: string, sighted: (sighting: Sighting) => void, signal: AbortSignal): void {
+    const locator = new Locator(type, name, this.guard(sighted, signal));
+    this.run({ start: (link) => locator.watchOn(link) }, signal);
   }
 
   close(): Promise<void> {

@@ -2,7 +2,7 @@ import type { Clock } from '../clock';
 import { Alarm, randomIn } from './alarm';
 import { packKnownAnswers, packQuestions } from './packing';
 import { RecordCache } from './record-cache';
-import { questionKey, type DnsRecord, type Question, type RecordType } from './records';
+import { dataKey, questionKey, type DnsRecord, type Question, type RecordType } from './records';
 import type { Message, Transport } from './transport';
 
 /** RFC 6762 section 5.2: the wait before a query. Questions that come up during it share its packets. */
@@ -10,6 +10,8 @@ const QUERY_DELAY = [20, 120] as const;
 /** RFC 6762 section 5.2: the interval between queries starts at a second and doubles up to an hour. */
 const FIRST_INTERVAL = 1000;
 const MAX_INTERVAL = 3_600_000;
+/** In seconds: long enough for a probe to be followed by its announcement. */
+const PROBED_TTL = 3;
 
 interface Interest {
   readonly question: Question<RecordType>;
@@ -17,6 +19,7 @@ interface Interest {
   readonly retry: Alarm;
   interval: number;
   lastAsked: number;
+  heedsProbes?: boolean;
 }
 
 /** Asks one link for the records that are being watched, and keeps them fresh. */
@@ -43,11 +46,14 @@ export class Querier {
   /**
    * Calls `changed` soon, and whenever the answers to `question` may have changed, until the returned function is
    * called. `changed` runs on a turn of its own, after whole packets have been taken in. It must not throw.
+   *
+   * @param heedsProbes - Records that another host is only probing for count as answers too, for a moment.
    */
-  watch(question: Question<RecordType>, changed: () => void): () => void {
+  watch(question: Question<RecordType>, changed: () => void, heedsProbes = false): () => void {
     const key = questionKey(question);
     const interest = this.interests.get(key) ?? this.addInterest(key, question);
     interest.watchers.add(changed);
+    interest.heedsProbes ||= heedsProbes;
     this.tell(interest);
     return () => {
       if (interest.watchers.delete(changed) && interest.watchers.size === 0) this.removeInterest(key, interest);
@@ -66,6 +72,13 @@ export class Querier {
 
   hearResponse({ answers = [], additionals = [] }: Message): void {
     this.cache.add([...answers, ...additionals]);
+  }
+
+  hearQuery({ authorities = [] }: Message): void {
+    const isNews = (record: DnsRecord): boolean =>
+      this.interests.get(questionKey(record))?.heedsProbes === true &&
+      !this.cache.get(record).some((known) => dataKey(known) === dataKey(record));
+    this.cache.add(authorities.filter(isNews).map((record) => ({ ...record, ttl: PROBED_TTL, flush: false })));
   }
 
   /** Starts every query afresh, since the link may now lead somewhere else (RFC 6762 section 10.3). */

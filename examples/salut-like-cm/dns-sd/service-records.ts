@@ -3,10 +3,10 @@ import type { ByteString, DnsRecord } from './records';
 import type { Transport } from './transport';
 
 /** RFC 6762 section 10: records that name a host live for two minutes, the others for 75. */
-const HOST_TTL = 120;
-const OTHER_TTL = 4500;
+export const HOST_TTL = 120;
+export const OTHER_TTL = 4500;
 /** RFC 6763 section 9. */
-const SERVICE_TYPES = '_services._dns-sd._udp.local';
+export const SERVICE_TYPES = '_services._dns-sd._udp.local';
 
 export interface ServiceDescription {
   readonly instance: string;

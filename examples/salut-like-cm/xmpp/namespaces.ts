@@ -8,4 +8,7 @@ export const NS = {
   events: 'jabber:x:event',
   xhtmlIm: 'http://jabber.org/protocol/xhtml-im',
   xhtml: 'http://www.w3.org/1999/xhtml',
+  clique: 'http://telepathy.freedesktop.org/xmpp/clique',
+  /** Our own extension to Clique. */
+  roomSettings: 'urn:x-telepathy-ts:room-settings:0',
 } as const;

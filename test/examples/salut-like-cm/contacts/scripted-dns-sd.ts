@@ -33,6 +33,14 @@ export class ScriptedDnsSd implements DnsSd {
     throw new Error('the script publishes nothing');
   }
 
+  share(): never {
+    throw new Error('the script shares nothing');
+  }
+
+  locate(): never {
+    throw new Error('the script locates nothing');
+  }
+
   async close() {}
 
   /** Adds and resolves a service, and answers its lookup unless `addresses` is empty. */

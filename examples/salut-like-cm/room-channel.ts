@@ -1,0 +1,150 @@
+import {
+  BaseChannel,
+  ChannelGroupChangeReason as Reason,
+  ConferenceMixin,
+  DeliveryStatus,
+  GroupMixin,
+  onAbort,
+  RoomConfigMixin,
+  RoomMixin,
+  SubjectMixin,
+  TextMixin,
+  type ChannelInit,
+  type Handle,
+  type OutgoingMessage,
+} from 'telepathy-ts';
+import { GuestList } from './guest-list';
+import type { LinkLocalConnection } from './link-local-connection';
+import { fromWire, MESSAGE_TYPES, toWire } from './message-types';
+import type { Group } from './rooms/group';
+import type { Invitation } from './rooms/invitation';
+import type { Room, RoomListener } from './rooms/room';
+import { RoomError } from './rooms/room-error';
+import type { Setting } from './rooms/room-settings';
+import { telepathyErrorOf, withTelepathyErrors } from './telepathy-error-of';
+
+/** A room that the user is in, is entering, or has been invited to. However the channel ends, the room is left. */
+export class RoomChannel extends BaseChannel<LinkLocalConnection> {
+  private readonly text = this.use(
+    new TextMixin({ messageTypes: MESSAGE_TYPES, reports: ['failed'], send: (message) => this.send(message) }),
+  );
+  private readonly group: GroupMixin = this.use(
+    new GroupMixin({
+      invite: (contacts, message) => this.invite(contacts, message),
+      accept: () => this.enter(),
+      messages: ['invite'],
+    }),
+  );
+  private readonly subject = this.use(
+    new SubjectMixin({ set: (subject) => this.show(this.inRoom((room) => room.set({ subject }))) }),
+  );
+  private readonly config = this.use(
+    new RoomConfigMixin({
+      mutable: ['title', 'description'],
+      configure: ({ title, description }) => this.show(this.inRoom((room) => room.set({ title, description }))),
+    }),
+  );
+  private readonly guests = new GuestList(this.connection, this.group, this.signal);
+  private room?: Room;
+  /** Where the invitation said that the room is. */
+  private invitedTo?: Group;
+
+  constructor(init: ChannelInit) {
+    super(init);
+    this.use(new RoomMixin());
+    this.use(new ConferenceMixin(this.group));
+    this.subject.permit(false);
+    onAbort(this.signal, () => void this.room?.leave());
+  }
+
+  /** The user has been invited, and has not answered. */
+  get unanswered(): boolean {
+    return this.group.standingOf(this.group.selfHandle) === 'localPending';
+  }
+
+  /** Nothing is opened or sent until the user accepts. */
+  invited(inviter: Handle, { group, reason: message }: Invitation): void {
+    if (this.room) return this.room.heardOf(group);
+    this.invitedTo = group;
+    this.group.permit({ invite: false });
+    this.group.update({ localPending: [this.group.selfHandle], actor: inviter, reason: Reason.Invited, message });
+  }
+
+  /** Starts to enter the room, unless that has been done. */
+  enter(): void {
+    if (this.room) return;
+    const { network, selfId: ownName } = this.connection;
+    const options = { name: this.targetId, ownName, group: this.invitedTo, listener: this.listener() };
+    this.room = withTelepathyErrors(() => network.rooms.enter(options));
+    this.group.permit({ invite: true });
+    this.group.update({ remotePending: [this.group.selfHandle], actor: this.group.selfHandle });
+  }
+
+  protected override opening(): void {
+    this.enter();
+  }
+
+  private listener(): RoomListener {
+    return {
+      entered: () => {
+        this.group.update({ members: [this.group.selfHandle], actor: this.group.selfHandle });
+        this.subject.permit(true);
+        this.config.permit(true);
+        this.config.markRetrieved();
+      },
+      joined: (names) => this.group.update({ members: names.map((name) => this.handleOf(name)) }),
+      left: (names, why) => {
+        const removed = names.map((name) => this.handleOf(name));
+        if (why === 'failed') this.group.update({ removed, reason: Reason.Offline });
+        else for (const actor of removed) this.group.update({ removed: [actor], actor });
+      },
+      message: (sender, message, token) => {
+        this.text.receive({ sender: this.handleOf(sender), token, ...fromWire(message) });
+      },
+      changed: (settings) => this.show(settings),
+      failed: (error) => {
+        const { members, remotePending } = this.group;
+        this.room = undefined;
+        this.group.update({
+          removed: [...members, ...remotePending],
+          reason: Reason.Error,
+          error: telepathyErrorOf(error),
+        });
+        // After the reports on messages that were waiting, so that they reach the user.
+        setImmediate(() => void (this.room ?? this.close()));
+      },
+    };
+  }
+
+  private send(message: OutgoingMessage): void {
+    const { token } = message;
+    this.inRoom((room) => room.say(toWire(message), token)).catch((failure: unknown) => {
+      const error = telepathyErrorOf(failure);
+      this.text.report({ status: DeliveryStatus.TemporarilyFailed, token, error, echo: message });
+    });
+  }
+
+  private async invite(contacts: readonly Handle[], message: string): Promise<void> {
+    if (contacts.includes(this.group.selfHandle)) this.enter();
+    const guests = contacts.filter((contact) => contact !== this.group.selfHandle);
+    await Promise.all(guests.map((guest) => this.inRoom((room) => this.guests.invite(guest, room, message))));
+  }
+
+  private show(settings: readonly Setting[]): void {
+    for (const { name, value, author, time } of settings) {
+      if (name === 'subject') this.subject.update({ text: value, actor: this.handleOf(author), time: new Date(time) });
+      else this.config.update({ [name]: value });
+    }
+  }
+
+  private inRoom<Result>(action: (room: Room) => Result): Result {
+    return withTelepathyErrors(() => {
+      if (!this.room) throw new RoomError('unavailable', `you are not in ${this.targetId}`);
+      return action(this.room);
+    });
+  }
+
+  private handleOf(name: string): Handle {
+    return this.connection.contactHandles.ensure(name);
+  }
+}

@@ -1,0 +1,53 @@
+import {
+  ChannelManager,
+  ChannelType,
+  ConferenceMixin,
+  HandleType,
+  RoomMixin,
+  type ChannelRequest,
+  type Handle,
+} from 'telepathy-ts';
+import { RoomChannel } from './room-channel';
+import type { Invitation } from './rooms/invitation';
+
+/** Each unanswered invitation is a channel, and probably a window. */
+export const MAX_INVITATIONS = 32;
+export const MAX_INVITATIONS_PER_CONTACT = 8;
+
+/** Opens room channels, for the user's requests and for others' invitations. */
+export class RoomManager extends ChannelManager<RoomChannel> {
+  constructor() {
+    super({
+      type: ChannelType.Text,
+      target: HandleType.Room,
+      channel: RoomChannel,
+      allow: [RoomMixin.requestable, ConferenceMixin.requestable(() => `chat-${crypto.randomUUID().slice(0, 8)}`)],
+    });
+  }
+
+  /** Shows an invitation to the user. Returns false if too many await an answer already. */
+  offer(inviter: Handle, invitation: Invitation): boolean {
+    const handles = this.connection.handles(HandleType.Room);
+    const open = this.get(handles.lookUp(invitation.room) ?? 0);
+    if (open) {
+      open.invited(inviter, invitation);
+      return true;
+    }
+
+    const waiting = [...this].filter(({ unanswered }) => unanswered);
+    const theirs = waiting.filter(({ initiatorHandle }) => initiatorHandle === inviter);
+    if (waiting.length >= MAX_INVITATIONS || theirs.length >= MAX_INVITATIONS_PER_CONTACT) return false;
+    this.add({ target: handles.ensure(invitation.room), initiator: inviter }, (init) => {
+      const channel = new RoomChannel(init);
+      channel.invited(inviter, invitation);
+      return channel;
+    });
+    return true;
+  }
+
+  /** To ask for a room that one has been invited to is to accept. */
+  protected override request(request: ChannelRequest): RoomChannel {
+    if (request.mode === 'ensure') this.get(request.targetHandle)?.enter();
+    return this.create(request);
+  }
+}
