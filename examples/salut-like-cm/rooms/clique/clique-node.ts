@@ -1,3 +1,4 @@
+import { Logger, messageOf } from 'telepathy-ts';
 import type { Clock } from '../../clock';
 import { CliqueError } from './clique-error';
 import type { CliqueListener } from './clique-listener';
@@ -11,6 +12,8 @@ import { Timers } from './timers';
 
 export { CliqueError, type CliqueListener };
 
+const log = new Logger('clique');
+
 /** With the second that the BYEs take, leaving is over within 2.5 s. */
 const FLUSH_DEADLINE = 1200;
 const FLUSH_POLL = 20;
@@ -18,9 +21,8 @@ const FLUSH_POLL = 20;
 export interface CliqueNodeOptions {
   /** Our link-local name, as announced over DNS-SD. */
   readonly name: string;
-  /** `send` multicasts a datagram or loses it. It must not throw, nor call `receive` before it returns. */
+  /** `send` multicasts a datagram or loses it. It must not call `receive` before it returns. */
   readonly transport: { send(datagram: Buffer): void };
-  /** Its methods must not throw. */
   readonly listener: CliqueListener;
   readonly clock: Clock;
   /** Like `Math.random`, which is the default. */
@@ -33,7 +35,10 @@ export class CliqueNode {
   private readonly random: () => number;
   private readonly timers: Timers;
   private readonly listener: CliqueListener;
-  private readonly transmit: Transmit = (packet) => this.options.transport.send(encodePacket(packet));
+  private readonly transmit: Transmit = (packet) => {
+    const datagram = encodePacket(packet);
+    shielded('sending to a room', () => this.options.transport.send(datagram));
+  };
   private state: IdClaim | Stay | undefined;
   private leaving: Promise<void> | undefined;
   private resolveLeaving: (() => void) | undefined;
@@ -44,12 +49,15 @@ export class CliqueNode {
     }
     this.random = options.random ?? Math.random;
     this.timers = new Timers(options.clock, this.random);
-    const audience = (): CliqueListener | undefined => (this.leaving ? undefined : options.listener);
+    const { listener } = options;
+    const tell = (call: () => void): void => {
+      if (!this.leaving) shielded("handling a room's event", call);
+    };
     this.listener = {
-      ready: () => audience()?.ready(),
-      joined: (names) => audience()?.joined(names),
-      left: (names, reason) => audience()?.left(names, reason),
-      message: (sender, payload) => audience()?.message(sender, payload),
+      ready: () => tell(() => listener.ready()),
+      joined: (names) => tell(() => listener.joined(names)),
+      left: (names, reason) => tell(() => listener.left(names, reason)),
+      message: (sender, payload) => tell(() => listener.message(sender, payload)),
     };
     this.claimId();
   }
@@ -105,5 +113,14 @@ export class CliqueNode {
     this.timers.stop();
     this.state = undefined;
     this.resolveLeaving?.();
+  }
+}
+
+/** A fault in the owner's code must not leave the protocol halfway through a step. */
+function shielded(what: string, call: () => void): void {
+  try {
+    call();
+  } catch (error) {
+    log.warning(`${what} failed: ${messageOf(error)}`);
   }
 }

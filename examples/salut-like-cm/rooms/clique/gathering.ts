@@ -57,13 +57,14 @@ export class Gathering {
 
   /** Takes the starting points from an ATTEMPT_JOIN that is meant for us or is from a node that we follow. */
   absorb({ sender, sequence, vector, ids }: ListPacket): void {
-    let news = false;
-    for (const [id, start] of [[sender, advance(sequence)] as const, ...vector]) {
-      const peer = this.roster.meet(id);
-      if (peer && this.roster.link(peer, start)) news = true;
+    const peer = this.roster.meet(sender);
+    if (!peer) return;
+    let news = this.roster.link(peer, advance(sequence));
+    if (!peer.live) return;
+    for (const [id, start] of vector) {
+      const other = this.roster.meet(id);
+      if (other && this.roster.link(other, start)) news = true;
     }
-    const peer = this.roster.get(sender);
-    if (!peer?.live) return;
     peer.owed = ids.includes(this.roster.self.id);
     this.notice(ids);
     if (news || peer.owed) this.scheduleAttempt();

@@ -80,5 +80,6 @@ export function playScenario(seed: number) {
   for (const { node } of present) void node.leave();
   room.clock.advance(2500);
   assert.equal(room.clock.pending, 0, 'timers are left');
+  assert.equal(room.breaches.join(), '');
   return { ...counts, settling };
 }

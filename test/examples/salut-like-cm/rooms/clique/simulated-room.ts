@@ -14,7 +14,7 @@ export function seededRandom(seed: number) {
   return next;
 }
 
-/** A node, and all that its listener has heard. A breach of the listener's contract throws. */
+/** A node, and all that its listener has heard. */
 export class Participant {
   readonly node: CliqueNode;
   readonly members = new Set<string>();
@@ -30,7 +30,7 @@ export class Participant {
     room: SimulatedRoom,
   ) {
     const demand = (condition: boolean, what: string) => {
-      if (!condition) throw new Error(`${name} at ${room.clock.now()}: ${what}`);
+      if (!condition) room.breaches.push(`${name} at ${room.clock.now()}: ${what}`);
     };
     this.node = new CliqueNode({
       name,
@@ -78,6 +78,8 @@ export class SimulatedRoom {
   readonly clock = new SimulatedClock();
   readonly participants: Participant[] = [];
   readonly random: () => number;
+  /** Of the listener's contract. */
+  readonly breaches: string[] = [];
   loss = 0;
   duplication = 0;
   jitter = 0;
