@@ -80,7 +80,10 @@ export class Responder {
       return;
     }
 
-    const wanted = this.matching(questions).filter((entry) => !known.has(entry));
+    // A shared record is not ours to defend against a probe.
+    const probed = new Set(authorities.map(({ name }) => foldCase(name)));
+    const yields = ({ record }: Entry): boolean => !record.flush && probed.has(foldCase(record.name));
+    const wanted = this.matching(questions).filter((entry) => !known.has(entry) && !yields(entry));
     const shared = wanted.some(({ record }) => !record.flush);
     const delay = truncated ? randomIn(TRUNCATED_DELAY) : shared ? randomIn(SHARED_DELAY) : 0;
     for (const entry of wanted) {

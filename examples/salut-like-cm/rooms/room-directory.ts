@@ -27,12 +27,16 @@ export class RoomDirectory {
     this.dnsSd.share({ type: ROOM_SERVICE, name, ...group, txt: TXT }, signal);
   }
 
-  /** Reports where a room is said to be, or undefined while no multicast group is given for it. */
+  /**
+   * Reports where a room is said to be, or undefined if that is nowhere or no multicast group.
+   * There may be no address yet: a probe gives only the port.
+   */
   locate(name: string, sighted: (sighting: Sighting | undefined) => void, signal: AbortSignal): void {
     const vet = (sighting: Sighting): void => {
       const addresses = sighting.addresses.filter(isGroupAddress);
       const ports = sighting.ports.filter(isGroupPort);
-      sighted(addresses.length > 0 && ports.length > 0 ? { ...sighting, addresses, ports } : undefined);
+      const refused = addresses.length === 0 && sighting.addresses.length > 0;
+      sighted(!refused && ports.length > 0 ? { ...sighting, addresses, ports } : undefined);
     };
     this.dnsSd.locate(ROOM_SERVICE, name, vet, signal);
   }
@@ -45,7 +49,7 @@ export class RoomDirectory {
     const list = (name: string): Listing => {
       const listing = { name, lifetime: new Lifetime(signal), links: 0, usable: false };
       listings.set(foldCase(name), listing);
-      this.locate(name, (sighting) => (listing.usable = sighting !== undefined), listing.lifetime.signal);
+      this.locate(name, (sighting) => (listing.usable = Boolean(sighting?.addresses.length)), listing.lifetime.signal);
       return listing;
     };
     const added = (service: Service): void => {

@@ -104,7 +104,7 @@ describe('one name, one room', () => {
     expect(cy.members).toEqual(new Set(['ada', 'bob']));
   });
 
-  test('a probe is enough to move to, since Avahi says no more once it has met a conflict', async () => {
+  test('a probe is enough to move to', async () => {
     enter('ada');
     await world.run(10);
     const name = 'lounge._clique._udp.local';
@@ -119,6 +119,22 @@ describe('one name, one room', () => {
     });
     await world.run(10);
     expect(groups()).toEqual(['239.255.71.147:47405']);
+  });
+
+  test('a probe that gives only a port is never contradicted', async () => {
+    enter('ada');
+    await world.run(10);
+    const name = 'lounge._clique._udp.local';
+    const data = { priority: 0, weight: 0, port: RANDOM.port, target: name };
+    world.lan.packets.length = 0;
+    world.lan.send({
+      type: 'query',
+      questions: [{ name, type: 'ANY' }],
+      authorities: [{ name, type: 'SRV', ttl: 120, flush: false, data }],
+    });
+    await world.run(1);
+    const said = world.lan.packets.flatMap(({ answers = [] }) => answers);
+    expect(said.filter(({ type, ttl }) => type === 'SRV' && ttl > 0)).toMatchObject([{ data }]);
   });
 
   test('members follow one whose host cannot have the port', async () => {
@@ -197,6 +213,20 @@ describe('the directory', () => {
     enter('ada');
     await world.run(5);
     expect(groups()).toEqual([expect.stringMatching(/^239\.255\.71\./)]);
+  });
+
+  test.each([
+    ['v1.2', 'v1.2._clique._udp.local'],
+    ['so...', 'so\\.\\.\\.._clique._udp.local'],
+    ['a\\b', 'a\\\\b._clique._udp.local'],
+  ])('the room %s has its address under %s', async (room, name) => {
+    const list = world.addHost('cy').directory.browse(forever);
+    enter('ada', room);
+    await world.run(5);
+    expect(list()).toEqual([room]);
+    expect(world.lan.packets.flatMap(({ answers = [] }) => answers)).toContainEqual(
+      expect.objectContaining({ type: 'A', name }),
+    );
   });
 
   test('the list is bounded', () => {
