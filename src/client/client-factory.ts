@@ -11,8 +11,10 @@ import { Connection } from './connection';
 import { ConnectionManager } from './connection-manager';
 import type { ContactFeature } from './contact-features';
 import type { Feature } from './feature';
+import * as internal from './internal';
 import { InvalidatedError } from './invalidated-error';
 import type { Proxy, ProxyInit } from './proxy';
+import { RoomListChannel } from './room-list-channel';
 import { TextChannel } from './text-channel';
 
 export interface ClientFactoryOptions {
@@ -26,47 +28,47 @@ type ProxyClass<P extends Proxy> = abstract new (...args: never[]) => P;
 export class ClientFactory {
   readonly timeout: number | undefined;
 
-  private readonly lifetime: Lifetime;
-  private readonly proxies = new Map<string, Proxy>();
-  private readonly wanted: { readonly type: ProxyClass<Proxy>; readonly feature: Feature<never> }[] = [];
-  private readonly wantedOfContacts = new Set<ContactFeature>();
+  readonly #lifetime: Lifetime;
+  readonly #proxies = new Map<string, Proxy>();
+  readonly #wanted: { readonly type: ProxyClass<Proxy>; readonly feature: Feature<never> }[] = [];
+  readonly #wantedOfContacts = new Set<ContactFeature>();
 
   constructor(
     readonly bus: Bus,
     { timeout }: ClientFactoryOptions = {},
   ) {
     this.timeout = timeout;
-    this.lifetime = new Lifetime(bus.signal);
+    this.#lifetime = new Lifetime(bus.signal);
   }
 
   /** Aborts when the factory or its bus closes. */
   get signal(): AbortSignal {
-    return this.lifetime.signal;
+    return this.#lifetime.signal;
   }
 
   /** How many proxies are alive. */
   get size(): number {
-    return this.proxies.size;
+    return this.#proxies.size;
   }
 
   get contactFeatures(): ContactFeature[] {
-    return [...this.wantedOfContacts];
+    return [...this.#wantedOfContacts];
   }
 
   /** From now on, proxies of this class come with these features prepared, where their objects can serve them. */
   want<P extends Proxy>(type: ProxyClass<P>, ...features: Feature<NoInfer<P>>[]): this {
-    this.wanted.push(...features.map((feature) => ({ type, feature })));
+    this.#wanted.push(...features.map((feature) => ({ type, feature })));
     return this;
   }
 
   /** The same for contacts. */
   wantOfContacts(...features: ContactFeature[]): this {
-    for (const feature of features) this.wantedOfContacts.add(feature);
+    for (const feature of features) this.#wantedOfContacts.add(feature);
     return this;
   }
 
   featuresFor<P extends Proxy>(proxy: P): Feature<P>[] {
-    return this.wanted.filter(({ type }) => proxy instanceof type).map(({ feature }) => feature as Feature<P>);
+    return this.#wanted.filter(({ type }) => proxy instanceof type).map(({ feature }) => feature as Feature<P>);
   }
 
   /** Starts the connection manager if it is installed and not running. */
@@ -83,20 +85,24 @@ export class ClientFactory {
     if (!busName.startsWith(CONNECTION_PREFIX)) throw new TypeError(`'${objectPath}' is not a connection's path`);
     const create = (): Connection => this.createConnection({ factory: this, busName, objectPath });
     const connection = await this.ensure(Connection, objectPath, create).prepare();
-    return connection.isUp ? connection.connect() : connection;
+    return connection[internal.isUp] ? connection.connect() : connection;
   }
 
   /** @param immutableProperties - As the channel was announced. Without them they are asked for. */
   async channel(connection: Connection, objectPath: string, immutableProperties?: VariantMap): Promise<Channel> {
     const properties = immutableProperties ?? this.known(Channel, objectPath)?.immutableProperties;
-    const init = { connection, objectPath, properties: properties ?? (await Channel.describe(connection, objectPath)) };
+    const init = {
+      connection,
+      objectPath,
+      properties: properties ?? (await Channel[internal.describe](connection, objectPath)),
+    };
     const channel = this.ensure(Channel, objectPath, () => this.createChannel(init));
     return channel.prepare(...this.featuresFor(channel));
   }
 
   /** The living proxy of this class at a path, if there is one. */
   known<P extends Proxy>(type: ProxyClass<P>, objectPath: string): P | undefined {
-    const proxy = this.proxies.get(objectPath);
+    const proxy = this.#proxies.get(objectPath);
     return proxy instanceof type && !proxy.invalidated ? proxy : undefined;
   }
 
@@ -104,17 +110,17 @@ export class ClientFactory {
   ensure<P extends Proxy>(type: ProxyClass<P>, objectPath: string, create: () => P): P {
     const known = this.known(type, objectPath);
     if (known) return known;
-    const other = this.proxies.get(objectPath);
+    const other = this.#proxies.get(objectPath);
     if (other && !other.invalidated) throw new TypeError(`${objectPath} already has a ${other.constructor.name}`);
     const proxy = create();
-    this.proxies.set(objectPath, proxy);
-    onAbort(proxy.signal, () => this.proxies.get(objectPath) === proxy && this.proxies.delete(objectPath));
+    this.#proxies.set(objectPath, proxy);
+    onAbort(proxy.signal, () => this.#proxies.get(objectPath) === proxy && this.#proxies.delete(objectPath));
     return proxy;
   }
 
   /** Invalidates every proxy. The remote objects and the bus stay as they are. Safe to repeat. */
   close(): void {
-    this.lifetime.abort(new InvalidatedError('Released', 'the client factory was closed'));
+    this.#lifetime.abort(new InvalidatedError('Released', 'the client factory was closed'));
   }
 
   /** Override it to use a subclass. It must only construct. */
@@ -125,6 +131,7 @@ export class ClientFactory {
   /** Override it to use subclasses, or to know more channel types. It must only construct. */
   protected createChannel(init: ChannelInit): Channel {
     const { ChannelType: type } = unwrapProperties(ChannelInterface, init.properties, { qualified: true });
+    if (type === ChannelType.RoomList) return new RoomListChannel(init);
     return type === ChannelType.Text ? new TextChannel(init) : new Channel(init);
   }
 }

@@ -24,6 +24,7 @@ import { detailedError, errorForReason } from './disconnection-error';
 import type { Cancellable } from './emitter';
 import { EventQueue } from './event-queue';
 import type { Feature } from './feature';
+import * as internal from './internal';
 import { InvalidatedError } from './invalidated-error';
 import { Proxy, type ProxyEvents } from './proxy';
 import { TextChannel } from './text-channel';
@@ -65,49 +66,49 @@ export class Connection extends Proxy {
   static readonly channels: ConnectionFeature = {
     name: 'channels',
     interfaces: [Requests],
-    prepare: (connection, signal) => connection.trackChannels(signal),
+    prepare: (connection, signal) => connection.#trackChannels(signal),
   };
 
   declare readonly eventTypes: ConnectionEvents;
   /** @internal */
-  readonly contactTable: ContactTable = new ContactTable(this);
+  readonly [internal.contactTable]: ContactTable = new ContactTable(this);
   readonly contactList: ContactList = new ContactList(this);
 
-  private readonly queue = new EventQueue(this.signal);
-  private readonly open = new Set<Channel>();
-  private currentStatus = ConnectionStatus.Disconnected;
-  private selfContact?: Contact;
-  private error?: Error;
-  private goingOnline?: Promise<void>;
-  private markIntrospected?: () => void;
+  readonly #queue = new EventQueue(this.signal);
+  readonly #open = new Set<Channel>();
+  #currentStatus = ConnectionStatus.Disconnected;
+  #selfContact?: Contact;
+  #error?: Error;
+  #goingOnline?: Promise<void>;
+  #markIntrospected?: () => void;
   /** Resolves when the connection is up, and its final interfaces and the user's contact are known. */
-  private readonly introspected = new Promise<void>((resolve) => (this.markIntrospected = resolve));
+  readonly #introspected = new Promise<void>((resolve) => (this.#markIntrospected = resolve));
 
   get status(): ConnectionStatus {
-    return this.invalidated ? ConnectionStatus.Disconnected : this.currentStatus;
+    return this.invalidated ? ConnectionStatus.Disconnected : this.#currentStatus;
   }
 
   /** @internal The manager has said Connected, though that may not have been announced yet. */
-  get isUp(): boolean {
-    return this.goingOnline !== undefined;
+  get [internal.isUp](): boolean {
+    return this.#goingOnline !== undefined;
   }
 
   /** The user. Throws until the connection has come up. */
   get self(): Contact {
-    if (!this.selfContact) throw new Error('the user is not known until the connection is up');
-    return this.selfContact;
+    if (!this.#selfContact) throw new Error('the user is not known until the connection is up');
+    return this.#selfContact;
   }
 
   /** The open channels. Needs the feature `Connection.channels`. */
   get channels(): Channel[] {
-    return [...this.open];
+    return [...this.#open];
   }
 
   /** Goes online, and prepares what the factory wants. Rejects with the detailed error. `signal` ends only the wait. */
   async connect({ signal }: Cancellable = {}): Promise<this> {
     await untilAborted(this.prepare(), signal);
-    if (!this.isUp) await this.call(ConnectionInterface, 'Connect', [], { signal });
-    await untilAborted(Promise.all([this.prepare(...this.factory.featuresFor(this)), this.announced()]), signal);
+    if (!this[internal.isUp]) await this.call(ConnectionInterface, 'Connect', [], { signal });
+    await untilAborted(Promise.all([this.prepare(...this.factory.featuresFor(this)), this.#announced()]), signal);
     return this;
   }
 
@@ -119,7 +120,7 @@ export class Connection extends Proxy {
 
   /** Rejects with InvalidHandle if nobody could have that identifier. */
   contact(id: string, options?: CallOptions): Promise<Contact> {
-    return this.contactTable.byId(id, options);
+    return this[internal.contactTable].byId(id, options);
   }
 
   async statuses(options?: CallOptions): Promise<StatusSpec[]> {
@@ -153,79 +154,82 @@ export class Connection extends Proxy {
 
   protected override async prepareCore(): Promise<void> {
     this.subscribe(ConnectionInterface, 'ConnectionError', (name, details) => {
-      this.error = detailedError(name, details);
+      this.#error = detailedError(name, details);
     });
-    this.subscribe(ConnectionInterface, 'StatusChanged', (status, reason) => this.changeStatus(status, reason));
-    this.subscribe(ConnectionInterface, 'SelfContactChanged', (handle, id) => this.changeSelf(handle, id));
+    this.subscribe(ConnectionInterface, 'StatusChanged', (status, reason) => this.#changeStatus(status, reason));
+    this.subscribe(ConnectionInterface, 'SelfContactChanged', (handle, id) => this.#changeSelf(handle, id));
     // A channel can close before its own proxy's match rule is in place.
-    this.subscribe(Requests, 'ChannelClosed', (path) => this.factory.known(Channel, path)?.markClosed());
+    this.subscribe(Requests, 'ChannelClosed', (path) => this.factory.known(Channel, path)?.[internal.markClosed]());
 
     const { Status, Interfaces = [] } = await this.getAll(ConnectionInterface);
     if (Status === undefined) throw new InvalidatedError('Inconsistent', `${this.objectPath} has no status`);
     this.setInterfaces([ConnectionInterface.name, ...Interfaces]);
-    if (Status === ConnectionStatus.Connected) this.changeStatus(Status, ConnectionStatusReason.NoneSpecified);
-    else this.currentStatus = Status;
-    if (this.isUp) await this.introspected;
+    if (Status === ConnectionStatus.Connected) this.#changeStatus(Status, ConnectionStatusReason.NoneSpecified);
+    else this.#currentStatus = Status;
+    if (this[internal.isUp]) await this.#introspected;
   }
 
   protected override readyForFeatures(): Promise<void> {
-    return this.introspected;
+    return this.#introspected;
   }
 
-  private async announced(): Promise<void> {
-    await untilAborted(this.introspected, this.signal);
-    await this.goingOnline;
+  async #announced(): Promise<void> {
+    await untilAborted(this.#introspected, this.signal);
+    await this.#goingOnline;
     this.signal.throwIfAborted();
   }
 
-  private changeStatus(status: ConnectionStatus, reason: ConnectionStatusReason): void {
+  #changeStatus(status: ConnectionStatus, reason: ConnectionStatusReason): void {
     if (status === ConnectionStatus.Connected) {
-      this.goingOnline ??= this.goOnline(reason).catch((error: unknown) => this.invalidate(error as Error));
+      this.#goingOnline ??= this.#goOnline(reason).catch((error: unknown) => this.invalidate(error as Error));
       return;
     }
-    this.emit('status', (this.currentStatus = status), reason);
-    if (status === ConnectionStatus.Disconnected) this.invalidate(this.error ?? errorForReason(reason));
+    this.emit('status', (this.#currentStatus = status), reason);
+    if (status === ConnectionStatus.Disconnected) this.invalidate(this.#error ?? errorForReason(reason));
   }
 
-  private async goOnline(reason: ConnectionStatusReason): Promise<void> {
+  async #goOnline(reason: ConnectionStatusReason): Promise<void> {
     const { Interfaces = [], SelfHandle, SelfID } = await this.getAll(ConnectionInterface);
     if (!SelfHandle) throw new InvalidatedError('Inconsistent', `${this.objectPath} does not say who the user is`);
     this.setInterfaces([ConnectionInterface.name, ...Interfaces]);
-    this.queue.push(this.contactTable.resolve(SelfHandle, SelfID), (contact) => (this.selfContact = contact));
-    await this.queue.drained();
-    if (!this.selfContact) throw new InvalidatedError('Inconsistent', `the user's handle ${SelfHandle} is nobody's`);
-    this.markIntrospected?.();
+    this.#queue.push(
+      this[internal.contactTable].resolve(SelfHandle, SelfID),
+      (contact) => (this.#selfContact = contact),
+    );
+    await this.#queue.drained();
+    if (!this.#selfContact) throw new InvalidatedError('Inconsistent', `the user's handle ${SelfHandle} is nobody's`);
+    this.#markIntrospected?.();
 
     const wanted: ConnectionFeature[] = this.factory.featuresFor<Connection>(this);
     await this.prepare(...wanted.filter((feature) => feature.beforeConnected));
-    this.emit('status', (this.currentStatus = ConnectionStatus.Connected), reason);
+    this.emit('status', (this.#currentStatus = ConnectionStatus.Connected), reason);
     await this.prepare(...wanted);
   }
 
-  private changeSelf(handle: number, id: string): void {
-    if (!this.isUp) return;
-    this.queue.push(this.contactTable.resolve(handle, id), (contact) => {
-      const previous = this.selfContact;
-      this.selfContact = contact;
+  #changeSelf(handle: number, id: string): void {
+    if (!this[internal.isUp]) return;
+    this.#queue.push(this[internal.contactTable].resolve(handle, id), (contact) => {
+      const previous = this.#selfContact;
+      this.#selfContact = contact;
       if (previous && previous !== contact) this.emit('self', contact);
     });
   }
 
-  private async trackChannels(signal: AbortSignal): Promise<void> {
+  async #trackChannels(signal: AbortSignal): Promise<void> {
     const add = (channels: readonly ChannelDetails[]): void => {
       for (const [path, properties] of channels) {
-        this.queue.push(this.factory.channel(this, path, properties), (channel) => this.announce(channel));
+        this.#queue.push(this.factory.channel(this, path, properties), (channel) => this.#announce(channel));
       }
     };
     this.subscribe(Requests, 'NewChannels', add, { signal });
     add(await this.get(Requests, 'Channels'));
-    await this.queue.drained();
+    await this.#queue.drained();
   }
 
-  private announce(channel: Channel): void {
-    if (channel.invalidated || this.open.has(channel)) return;
-    this.open.add(channel);
-    onAbort(channel.signal, () => this.open.delete(channel));
+  #announce(channel: Channel): void {
+    if (channel.invalidated || this.#open.has(channel)) return;
+    this.#open.add(channel);
+    onAbort(channel.signal, () => this.#open.delete(channel));
     this.emit('channel', channel);
   }
 }

@@ -6,6 +6,7 @@ import type { Connection } from './connection';
 import type { Contact } from './contact';
 import { Emitter } from './emitter';
 import { EventQueue } from './event-queue';
+import * as internal from './internal';
 
 export interface ContactListEvents {
   added: [contact: Contact];
@@ -70,7 +71,7 @@ export class ContactList extends Emitter implements Iterable<Contact> {
   }
 
   private change(changed: number[], ids: ReadonlyMap<number, string>, removals: ReadonlyMap<number, string>): void {
-    const table = this.connection.contactTable;
+    const table = this.connection[internal.contactTable];
     const removed = Array.from(removals, ([handle, id]) => table.ensure(handle, id));
     this.queue.push(Promise.all(changed.map((handle) => table.resolve(handle, ids.get(handle)))), (contacts) => {
       for (const contact of contacts) this.add(contact);
@@ -81,7 +82,8 @@ export class ContactList extends Emitter implements Iterable<Contact> {
   private changeState(state: ContactListState): void {
     const { connection } = this;
     const fetch = (wanted: string[]) => connection.call(ListInterface, 'GetContactListAttributes', [wanted, true]);
-    const retrieved = state === ContactListState.Success ? connection.contactTable.load(fetch) : Promise.resolve([]);
+    const retrieved =
+      state === ContactListState.Success ? connection[internal.contactTable].load(fetch) : Promise.resolve([]);
     const outcome = retrieved.then(
       (contacts) => ({ contacts, reached: state }),
       () => ({ contacts: [], reached: ContactListState.Failure }),

@@ -20,6 +20,10 @@ export class ContactTable {
 
   constructor(private readonly connection: Connection) {}
 
+  known(handle: number): Contact | undefined {
+    return this.byHandle.get(handle);
+  }
+
   /** The contact, with no round trip and so perhaps unprepared. */
   ensure(handle: number, id: string): Contact {
     let contact = this.byHandle.get(handle);

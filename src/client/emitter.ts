@@ -18,7 +18,7 @@ export abstract class Emitter {
   /** Aborts when the object is dead, with the reason. No event follows. */
   abstract readonly signal: AbortSignal;
 
-  private readonly listeners = new Map<PropertyKey, Set<(args: unknown[]) => unknown>>();
+  readonly #listeners = new Map<PropertyKey, Set<(args: unknown[]) => unknown>>();
 
   /** Listens until `signal` aborts or the object dies. */
   on<Events, Name extends keyof Events>(
@@ -27,9 +27,9 @@ export abstract class Emitter {
     listener: (...args: Args<Events, Name>) => unknown,
     { signal }: Cancellable = {},
   ): void {
-    const listeners = this.listeners.get(event) ?? new Set();
+    const listeners = this.#listeners.get(event) ?? new Set();
     const entry = (args: unknown[]): unknown => listener(...(args as Args<Events, Name>));
-    this.listeners.set(event, listeners.add(entry));
+    this.#listeners.set(event, listeners.add(entry));
     onAbort(this.scope(signal).signal, () => listeners.delete(entry));
   }
 
@@ -51,7 +51,7 @@ export abstract class Emitter {
     event: Name,
     ...args: Args<Events, Name>
   ): void {
-    const listeners = this.listeners.get(event);
+    const listeners = this.#listeners.get(event);
     for (const listener of [...(listeners ?? [])]) {
       if (listeners?.has(listener)) guarded(`a listener for '${String(event)}'`, () => listener(args));
     }

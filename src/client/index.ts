@@ -2,11 +2,13 @@
 
 export { ChannelType } from '../spec/channel-type';
 export { ChannelChatState } from '../spec/generated/channel-interface-chat-state';
+export { ChannelGroupChangeReason, ChannelGroupFlags } from '../spec/generated/channel-interface-group';
 export { DeliveryStatus } from '../spec/generated/channel-interface-messages';
 export { ChannelTextMessageType } from '../spec/generated/channel-type-text';
 export { ConnectionStatus, ConnectionStatusReason, HandleType } from '../spec/generated/connection';
 export { ContactListState } from '../spec/generated/connection-interface-contact-list';
 export { ConnectionPresenceType } from '../spec/generated/connection-interface-simple-presence';
+export type { RoomConfig } from '../spec/room-config';
 
 export { Bus } from '../bus/bus';
 export { DBusError, TelepathyError } from '../bus/errors';
@@ -41,3 +43,12 @@ export type { ChannelSpec } from './channel-spec';
 export type { DeliveryReport, Message, ReceivedMessage } from './message';
 export { TextChannel } from './text-channel';
 export type { SendOptions, TextChannelEvents } from './text-channel';
+
+export type { ChangeDetails } from './change-details';
+export type { Conference, ConferenceEvents } from './conference';
+export type { AddOptions, Group, GroupEvents, MembersChange, RemoveOptions, Standing } from './group';
+export type { RoomConfiguration, RoomConfigurationEvents } from './room-configuration';
+export { RoomListChannel } from './room-list-channel';
+export type { ListedRoom, RoomListChannelEvents } from './room-list-channel';
+export type { RoomPassword, RoomPasswordEvents } from './room-password';
+export type { RoomSubject, RoomSubjectEvents } from './room-subject';

@@ -7,6 +7,7 @@ import type { Variant, VariantMap } from '../spec/variant';
 import { escapeProtocolName } from '../spec/well-known-names';
 import type { Connection } from './connection';
 import type { ConnectionManager } from './connection-manager';
+import * as internal from './internal';
 import { readParameter, wrapParameter, type Parameter, type ParameterValues } from './parameter';
 import { Proxy } from './proxy';
 
@@ -27,7 +28,7 @@ export class Protocol extends Proxy {
     { Parameters = [], Interfaces = [], EnglishName = '', Icon = '', VCardField = '' }: ProtocolProperties,
   ) {
     const { factory, busName, signal: owner } = manager;
-    super({ factory, busName, objectPath: Protocol.pathOf(manager, name), owner, activatable: true });
+    super({ factory, busName, objectPath: Protocol[internal.pathOf](manager, name), owner, activatable: true });
     this.setInterfaces([ProtocolInterface.name, ...Interfaces]);
     this.parameters = new Map(Parameters.map((spec) => [spec[0], readParameter(spec)]));
     this.englishName = EnglishName;
@@ -36,7 +37,7 @@ export class Protocol extends Proxy {
   }
 
   /** @internal */
-  static pathOf(manager: ConnectionManager, name: string): string {
+  static [internal.pathOf](manager: ConnectionManager, name: string): string {
     return `${manager.objectPath}/${escapeProtocolName(name)}`;
   }
 
@@ -45,7 +46,7 @@ export class Protocol extends Proxy {
     const [, path] = await this.manager.call(
       ManagerInterface,
       'RequestConnection',
-      [this.name, this.wrap(values)],
+      [this.name, this.#wrap(values)],
       options,
     );
     return this.factory.connection(path);
@@ -53,14 +54,14 @@ export class Protocol extends Proxy {
 
   /** A string that is the same for any two sets of values that mean one account. */
   async identifyAccount(values: ParameterValues, options?: CallOptions): Promise<string> {
-    return this.call(ProtocolInterface, 'IdentifyAccount', [this.wrap(values)], options);
+    return this.call(ProtocolInterface, 'IdentifyAccount', [this.#wrap(values)], options);
   }
 
   normalizeContact(id: string, options?: CallOptions): Promise<string> {
     return this.call(ProtocolInterface, 'NormalizeContact', [id], options);
   }
 
-  private wrap(values: ParameterValues): VariantMap {
+  #wrap(values: ParameterValues): VariantMap {
     const variants: [string, Variant][] = [];
     for (const [name, value] of Object.entries(values)) {
       if (value === undefined) continue;

@@ -52,13 +52,13 @@ export class Proxy extends Emitter {
   /** Milliseconds that a call waits unless it says otherwise. Undefined means 25 seconds. */
   timeout: number | undefined;
 
-  private readonly lifetime = new Lifetime();
+  readonly #lifetime = new Lifetime();
   /** Aborts at invalidation, with the reason. */
-  readonly signal: AbortSignal = this.lifetime.signal;
-  private readonly features = new FeatureSet(this.signal, (feature, signal) => this.runFeature(feature, signal));
-  private readonly remote: RemoteObject;
-  private knownInterfaces?: ReadonlySet<string>;
-  private reason?: Error;
+  readonly signal: AbortSignal = this.#lifetime.signal;
+  readonly #features = new FeatureSet(this.signal, (feature, signal) => this.#runFeature(feature, signal));
+  readonly #remote: RemoteObject;
+  #knownInterfaces?: ReadonlySet<string>;
+  #reason?: Error;
 
   constructor({ factory, busName, objectPath, owner = factory.signal, activatable }: ProxyInit) {
     super();
@@ -68,25 +68,25 @@ export class Proxy extends Emitter {
     this.busName = busName;
     this.objectPath = objectPath;
     this.timeout = factory.timeout;
-    this.remote = new RemoteObject(factory.bus, busName, objectPath);
+    this.#remote = new RemoteObject(factory.bus, busName, objectPath);
     const detach = onAbort(owner, () => this.invalidate(owner.reason as Error));
     onAbort(this.signal, detach);
-    if (!activatable) this.dieWithNameOwner();
+    if (!activatable) this.#dieWithNameOwner();
   }
 
   /** Why the proxy is dead, or undefined while it lives. */
   get invalidated(): Error | undefined {
-    return this.reason;
+    return this.#reason;
   }
 
   /** The names of the object's interfaces, as far as they are known. */
   get interfaces(): string[] {
-    return [...(this.knownInterfaces ?? [])];
+    return [...(this.#knownInterfaces ?? [])];
   }
 
   hasInterface(which: Descriptor | string): boolean {
     const name = typeof which === 'string' ? which : which.name;
-    return this.knownInterfaces?.has(name) === true || STANDARD_INTERFACES.some((standard) => standard === name);
+    return this.#knownInterfaces?.has(name) === true || STANDARD_INTERFACES.some((standard) => standard === name);
   }
 
   /** The code that awaits the result runs before any later signal is delivered. */
@@ -96,7 +96,7 @@ export class Proxy extends Emitter {
     args: MethodArgs<D, M>,
     options?: CallOptions,
   ): Promise<MethodResult<D, M>> {
-    return this.ask(descriptor, options, (scoped) => this.remote.call(descriptor, member, args, scoped));
+    return this.#ask(descriptor, options, (scoped) => this.#remote.call(descriptor, member, args, scoped));
   }
 
   get<D extends Descriptor, P extends PropertyName<D>>(
@@ -104,12 +104,12 @@ export class Proxy extends Emitter {
     name: P,
     options?: CallOptions,
   ): Promise<PropertyValues<D>[P]> {
-    return this.ask(descriptor, options, (scoped) => this.remote.get(descriptor, name, scoped));
+    return this.#ask(descriptor, options, (scoped) => this.#remote.get(descriptor, name, scoped));
   }
 
   /** A property that the object lacks, or gives with the wrong type, is left out. */
   getAll<D extends Descriptor>(descriptor: D, options?: CallOptions): Promise<Partial<PropertyValues<D>>> {
-    return this.ask(descriptor, options, (scoped) => this.remote.getAll(descriptor, scoped));
+    return this.#ask(descriptor, options, (scoped) => this.#remote.getAll(descriptor, scoped));
   }
 
   set<D extends Descriptor, P extends PropertyName<D>>(
@@ -118,7 +118,7 @@ export class Proxy extends Emitter {
     value: PropertyValues<D>[P],
     options?: CallOptions,
   ): Promise<void> {
-    return this.ask(descriptor, options, (scoped) => this.remote.set(descriptor, name, value, scoped));
+    return this.#ask(descriptor, options, (scoped) => this.#remote.set(descriptor, name, value, scoped));
   }
 
   /** Listens to a D-Bus signal until `signal` aborts or the proxy dies. No emission that a later call causes is missed. */
@@ -128,15 +128,15 @@ export class Proxy extends Emitter {
     listener: (...args: SignalArgs<D, S>) => unknown,
     { signal }: Cancellable = {},
   ): void {
-    this.checkInterface(descriptor);
-    this.remote.subscribe(descriptor, member, listener, this.scope(signal));
+    this.#checkInterface(descriptor);
+    this.#remote.subscribe(descriptor, member, listener, this.scope(signal));
   }
 
   /** Prepares core, then those of `features` that can be: ask `isPrepared`. Rejects only if the proxy dies. */
   async prepare(...features: Feature<this>[]): Promise<this> {
     await this.require();
     const attempt = (feature: Feature<this>): Promise<void> =>
-      this.features
+      this.#features
         .prepare(feature)
         .catch((error: unknown) => log.debug(`${this.objectPath} has no ${feature.name}: ${messageOf(error)}`));
     await Promise.all(features.map(attempt));
@@ -146,15 +146,15 @@ export class Proxy extends Emitter {
 
   /** As `prepare`, but rejects with the reason why a feature failed. */
   async require(...features: Feature<this>[]): Promise<this> {
-    await this.features.prepare(Proxy.core).catch((error: unknown) => this.invalidate(error as Error));
+    await this.#features.prepare(Proxy.core).catch((error: unknown) => this.invalidate(error as Error));
     this.signal.throwIfAborted();
-    await Promise.all(features.map((feature) => this.features.prepare(feature)));
+    await Promise.all(features.map((feature) => this.#features.prepare(feature)));
     return this;
   }
 
   /** Nothing is prepared on a dead proxy. */
   isPrepared(feature: Feature<this> = Proxy.core): boolean {
-    return !this.reason && this.features.has(feature);
+    return !this.#reason && this.#features.has(feature);
   }
 
   /**
@@ -162,10 +162,10 @@ export class Proxy extends Emitter {
    * `reason`, and every subscription and match rule goes.
    */
   invalidate(reason: Error = new InvalidatedError('Released', `${this.objectPath} was released`)): void {
-    if (this.reason) return;
-    this.reason = reason;
+    if (this.#reason) return;
+    this.#reason = reason;
     this.emit('invalidated', reason);
-    this.lifetime.abort(reason);
+    this.#lifetime.abort(reason);
   }
 
   /** Fetches what the proxy cannot work without, and calls `setInterfaces`. Called once. A throw invalidates. */
@@ -176,7 +176,7 @@ export class Proxy extends Emitter {
 
   /** From now on, using any other interface is an error that needs no round trip. */
   protected setInterfaces(names: Iterable<string>): void {
-    this.knownInterfaces = new Set(names);
+    this.#knownInterfaces = new Set(names);
   }
 
   /**
@@ -190,27 +190,27 @@ export class Proxy extends Emitter {
     { signal, timeout = this.timeout }: CallOptions = {},
   ): Promise<void> {
     if (this.invalidated) return;
-    this.checkInterface(descriptor);
+    this.#checkInterface(descriptor);
     try {
-      await this.remote.call(descriptor, member, args, { signal, timeout });
+      await this.#remote.call(descriptor, member, args, { signal, timeout });
     } catch (error) {
       if (!this.signal.aborted) throw error;
     }
   }
 
-  private checkInterface(descriptor: Descriptor): void {
-    if (this.knownInterfaces && !this.hasInterface(descriptor)) {
+  #checkInterface(descriptor: Descriptor): void {
+    if (this.#knownInterfaces && !this.hasInterface(descriptor)) {
       throw new TelepathyError('NotImplemented', `${this.objectPath} does not have the interface ${descriptor.name}`);
     }
   }
 
-  private async ask<T>(
+  async #ask<T>(
     descriptor: Descriptor,
     { signal, timeout = this.timeout }: CallOptions = {},
     send: (options: CallOptions) => Promise<T>,
   ): Promise<T> {
-    if (this.reason) throw this.reason;
-    this.checkInterface(descriptor);
+    if (this.#reason) throw this.#reason;
+    this.#checkInterface(descriptor);
     const scope = signal && this.scope(signal);
     try {
       return await send({ signal: scope?.signal ?? this.signal, timeout });
@@ -219,13 +219,13 @@ export class Proxy extends Emitter {
     }
   }
 
-  private async runFeature(feature: Feature<never>, signal: AbortSignal): Promise<void> {
+  async #runFeature(feature: Feature<never>, signal: AbortSignal): Promise<void> {
     if (feature !== Proxy.core) await this.readyForFeatures?.();
-    for (const descriptor of feature.interfaces ?? []) this.checkInterface(descriptor);
+    for (const descriptor of feature.interfaces ?? []) this.#checkInterface(descriptor);
     await (feature as Feature<this>).prepare(this, signal);
   }
 
-  private dieWithNameOwner(): void {
+  #dieWithNameOwner(): void {
     let first: string | undefined;
     const check = (owner: string): void => {
       first ??= owner;

@@ -1,6 +1,5 @@
 import { guarded, TelepathyError } from '../bus/errors';
 import type { CallOptions } from '../bus/pending-calls';
-import { Peer } from '../bus/standard-interfaces';
 import {
   ChannelInterfaceChatState as ChatStates,
   type ChannelChatState,
@@ -49,28 +48,28 @@ export class TextChannel extends Channel {
   static readonly messages: Feature<TextChannel> = {
     name: 'messages',
     interfaces: [Messages],
-    prepare: (channel, signal) => channel.trackMessages(signal),
+    prepare: (channel, signal) => channel.#trackMessages(signal),
   };
 
   /** Emits `chatState`. */
   static readonly chatStates: Feature<TextChannel> = {
     name: 'chat states',
     interfaces: [ChatStates],
-    prepare: (channel, signal) => channel.trackChatStates(signal),
+    prepare: (channel, signal) => channel.#trackChatStates(signal),
   };
 
   declare readonly eventTypes: TextChannelEvents;
-  private readonly pending = new Map<number, ReceivedMessage>();
-  private reportSupport = 0;
+  readonly #pending = new Map<number, ReceivedMessage>();
+  #reportSupport = 0;
 
   /** What no client has acknowledged, oldest first. */
   get pendingMessages(): ReceivedMessage[] {
-    return [...this.pending.values()];
+    return [...this.#pending.values()];
   }
 
   /** The delivery reports that the channel can give. */
   get reports(): { readonly failures: boolean; readonly successes: boolean } {
-    const has = (flag: Support): boolean => (this.reportSupport & flag) !== 0;
+    const has = (flag: Support): boolean => (this.#reportSupport & flag) !== 0;
     return { failures: has(Support.ReceiveFailures), successes: has(Support.ReceiveSuccesses) };
   }
 
@@ -99,62 +98,56 @@ export class TextChannel extends Channel {
 
   /** Lets the connection manager forget messages. Do it only once the user has them. Safe to repeat. */
   async acknowledge(messages: ReceivedMessage | readonly ReceivedMessage[], options?: CallOptions): Promise<void> {
-    const ids = [messages].flat().flatMap(({ pendingId }) => (this.pending.has(pendingId) ? [pendingId] : []));
+    const ids = [messages].flat().flatMap(({ pendingId }) => (this.#pending.has(pendingId) ? [pendingId] : []));
     if (ids.length === 0) return;
     await this.call(ChannelTypeText, 'AcknowledgePendingMessages', [ids], options);
-    this.forget(ids);
+    this.#forget(ids);
   }
 
   setChatState(state: ChannelChatState, options?: CallOptions): Promise<void> {
     return this.call(ChatStates, 'SetChatState', [state], options);
   }
 
-  /** Resolves once every event that the connection manager has sent so far has been emitted. */
-  async caughtUp(options?: CallOptions): Promise<void> {
-    await this.call(Peer, 'Ping', [], options);
-    await this.queue.drained();
-  }
-
-  private async trackMessages(signal: AbortSignal): Promise<void> {
+  async #trackMessages(signal: AbortSignal): Promise<void> {
     // Messages that are signalled before the reply are in it too, in their place among the older ones.
     let listed = false;
-    this.subscribe(Messages, 'MessageReceived', (parts) => listed && this.enqueue(parts), { signal });
-    this.subscribe(Messages, 'PendingMessagesRemoved', (ids) => this.queue.push(ids, () => this.forget(ids)), {
+    this.subscribe(Messages, 'MessageReceived', (parts) => listed && this.#enqueue(parts), { signal });
+    this.subscribe(Messages, 'PendingMessagesRemoved', (ids) => this.queue.push(ids, () => this.#forget(ids)), {
       signal,
     });
-    this.subscribe(Messages, 'MessageSent', (parts, _flags, token) => this.announceSent(parts, token), { signal });
+    this.subscribe(Messages, 'MessageSent', (parts, _flags, token) => this.#announceSent(parts, token), { signal });
 
     const { PendingMessages = [], DeliveryReportingSupport = 0 } = await this.getAll(Messages);
     listed = true;
-    this.reportSupport = DeliveryReportingSupport;
-    for (const parts of PendingMessages) this.enqueue(parts);
+    this.#reportSupport = DeliveryReportingSupport;
+    for (const parts of PendingMessages) this.#enqueue(parts);
     await this.queue.drained();
   }
 
-  private trackChatStates(signal: AbortSignal): void {
+  #trackChatStates(signal: AbortSignal): void {
     const changed = (handle: number, state: ChannelChatState): void =>
       this.queue.push(this.contactOf(handle), (contact) => contact && this.emit('chatState', contact, state));
     this.subscribe(ChatStates, 'ChatStateChanged', changed, { signal });
   }
 
-  private enqueue(parts: readonly MessagePart[]): void {
+  #enqueue(parts: readonly MessagePart[]): void {
     // A message is worth having even when its sender cannot be named.
     const sender = this.contactOf(...senderOf(parts)).catch(() => undefined);
     this.queue.push(sender, (contact) => {
       const message = readReceivedMessage(parts, contact);
-      this.pending.set(message.pendingId, message);
+      this.#pending.set(message.pendingId, message);
       this.emit('message', message);
     });
   }
 
-  private announceSent(parts: readonly MessagePart[], token: string): void {
+  #announceSent(parts: readonly MessagePart[], token: string): void {
     this.queue.push({ ...readMessage(parts), ...(token && { token }) }, (message) => this.emit('sent', message));
   }
 
-  private forget(ids: readonly number[]): void {
+  #forget(ids: readonly number[]): void {
     for (const id of ids) {
-      const message = this.pending.get(id);
-      this.pending.delete(id);
+      const message = this.#pending.get(id);
+      this.#pending.delete(id);
       if (message) this.emit('acknowledged', message);
     }
   }

@@ -36,7 +36,7 @@ export class Backend {
     this.cleanUps.push(() => bus.close());
     const factory = new ClientFactory(bus)
       .want(Connection, Connection.contactList, Connection.channels)
-      .want(Channel, Channel.contacts)
+      .want(Channel, Channel.contacts, Channel.subject, Channel.password, Channel.config)
       .want(TextChannel, TextChannel.messages)
       .wantOfContacts('alias', 'presence');
 

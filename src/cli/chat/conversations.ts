@@ -6,9 +6,11 @@ import {
   type Connection,
   type ReceivedMessage,
 } from '../../client';
+import { onAbort } from '../../lifetime/lifetime';
 import { messageOf } from '../../log/logger';
 import { printable } from '../../log/printable';
 import { Outbox } from './outbox';
+import type { Room } from './room';
 import type { Screen } from './screen';
 import type { Printed } from './terminal';
 
@@ -17,7 +19,9 @@ export class Conversations {
   private readonly outbox = new Outbox();
   private readonly unacknowledged = new Set<Promise<void>>();
   private readonly ids = new Set<string>();
-  private current?: string;
+  /** A contact's identifier, or a room. */
+  private current?: string | Room;
+  private stopWatchingRoom?: () => void;
   /** Only the very first conversation may be picked by a peer, or lines would go to whoever wrote last. */
   private chosen = false;
 
@@ -34,31 +38,44 @@ export class Conversations {
     return this.ids;
   }
 
-  /** Plain lines go to this contact from now on, or nowhere. */
-  switchTo(id: string | undefined): void {
+  /** The current conversation, if that is a room. */
+  get room(): Room | undefined {
+    return typeof this.current === 'object' ? this.current : undefined;
+  }
+
+  /** Plain lines go to this contact from now on, or to this room while the user is in it, or nowhere. */
+  switchTo(target: string | Room | undefined): void {
     this.chosen = true;
-    this.current = id;
-    this.screen.terminal.setPrompt(`${id ?? ''}> `);
+    this.current = target;
+    this.screen.terminal.setPrompt(`${typeof target === 'object' ? `[${target.id}]` : (target ?? '')}> `);
+    this.stopWatchingRoom?.();
+    this.stopWatchingRoom = onAbort(this.room?.signal, () => this.switchTo(undefined));
   }
 
   /** Sends to the current conversation. */
   async say(text: string, type: Type = Type.Normal): Promise<void> {
     const { current } = this;
-    if (current === undefined) throw new Error('Not sent: choose someone first, with /msg ID TEXT. /who lists people.');
+    if (current === undefined) throw new Error('Not sent: choose where first, with /msg ID TEXT or /join ROOM.');
     try {
-      const channel = await this.channelWith(current);
+      const channel = typeof current === 'object' ? current.channel : await this.channelWith(current);
       await this.outbox.send(channel, text, type);
+      // In a terminal the typed line stays on the screen.
+      const { id } = channel.group.self ?? this.connection.self;
+      if (!this.screen.terminal.interactive) this.screen.say(format(channel, id, { type, text }));
     } catch (error) {
-      throw new Error(`Not sent to ${printable(current)}: ${messageOf(error)}`, { cause: error });
+      const id = typeof current === 'object' ? current.id : current;
+      throw new Error(`Not sent to ${printable(id)}: ${messageOf(error)}`, { cause: error });
     }
-    // In a terminal the typed line stays on the screen.
-    if (!this.screen.terminal.interactive) this.screen.say(format(this.connection.self.id, { type, text }));
   }
 
   /** Resolves once messages in flight have landed, and all that has arrived is printed and acknowledged. */
   async finished(): Promise<void> {
     await this.outbox.emptied();
-    const chats = this.connection.channels.filter((channel) => channel instanceof TextChannel);
+    await this.caughtUp(...this.connection.channels.filter((channel) => channel instanceof TextChannel));
+  }
+
+  /** Resolves once all that has arrived in these chats is printed and acknowledged. */
+  async caughtUp(...chats: TextChannel[]): Promise<void> {
     await Promise.allSettled(chats.map((channel) => channel.caughtUp()));
     await Promise.all(this.unacknowledged);
   }
@@ -89,8 +106,7 @@ export class Conversations {
       return report.error ? this.screen.fail(`${what}: ${report.error.message}`, done) : done(true);
     }
     if (!this.chosen && channel.target) this.switchTo(channel.target.id);
-    const room = channel.targetType === HandleType.Room ? `[${printable(channel.targetId)}] ` : '';
-    this.screen.say(room + format(sender?.id ?? channel.targetId, message), done);
+    this.screen.say(format(channel, sender?.id ?? channel.targetId, message), done);
   }
 
   private async acknowledge(channel: TextChannel, message: ReceivedMessage): Promise<void> {
@@ -102,8 +118,9 @@ export class Conversations {
   }
 }
 
-function format(id: string, { type, text }: Pick<ReceivedMessage, 'type' | 'text'>): string {
+function format(channel: Channel, id: string, { type, text }: Pick<ReceivedMessage, 'type' | 'text'>): string {
+  const room = channel.targetType === HandleType.Room ? `[${printable(channel.targetId)}] ` : '';
   const name = printable(id);
-  if (type === Type.Action) return `* ${name} ${text}`;
-  return type === Type.Normal ? `<${name}> ${text}` : `-${name}- ${text}`;
+  if (type === Type.Action) return `${room}* ${name} ${text}`;
+  return type === Type.Normal ? `${room}<${name}> ${text}` : `${room}-${name}- ${text}`;
 }

@@ -2,12 +2,14 @@ import type { Connection } from '../../client';
 import { untilAborted } from '../../client/until-aborted';
 import { Lifetime, onAbort } from '../../lifetime/lifetime';
 import { messageOf } from '../../log/logger';
+import type { Chat } from './chat';
 import { Conversations } from './conversations';
 import { describeContact } from './describe-contact';
 import type { Interruptions } from './interruptions';
+import { Rooms } from './rooms';
 import { Roster } from './roster';
 import type { Screen } from './screen';
-import { completeLine, runLine, type Chat } from './slash-commands';
+import { completeLine, runLine } from './slash-commands';
 
 /** Runs the user's lines in order until they leave, then lets their messages land. Throws if the connection ends. */
 export async function converse(connection: Connection, screen: Screen, interruptions: Interruptions): Promise<void> {
@@ -21,6 +23,8 @@ export async function converse(connection: Connection, screen: Screen, interrupt
     connection,
     screen,
     roster: new Roster(connection, (text) => screen.note(text)),
+    // Before the conversations, so that a room is introduced before its first message.
+    rooms: new Rooms(connection, screen),
     conversations: new Conversations(connection, screen),
     signal: reading.signal,
     quit: () => reading.abort(),
@@ -43,6 +47,7 @@ export async function converse(connection: Connection, screen: Screen, interrupt
   }
 
   if (!reading.signal.aborted) await untilAborted(runLines(), interruptions.second);
+  for (const room of chat.rooms.open) room.release();
   const { invalidated } = connection;
   if (invalidated) throw new Error(`disconnected: ${invalidated.message}`, { cause: invalidated });
 }

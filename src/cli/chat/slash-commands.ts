@@ -1,22 +1,11 @@
-import { ChannelTextMessageType, ConnectionPresenceType as Type, type Connection } from '../../client';
+import { ChannelTextMessageType, ConnectionPresenceType as Type } from '../../client';
 import { ConnectionInterfaceContactList } from '../../spec/generated/connection-interface-contact-list';
 import { ConnectionInterfaceSimplePresence } from '../../spec/generated/connection-interface-simple-presence';
-import type { Conversations } from './conversations';
+import type { Chat } from './chat';
 import { describeContact, describePresence } from './describe-contact';
-import { matchRecipient, quoteId, splitRecipient, type Addressed } from './recipient';
-import type { Roster } from './roster';
-import type { Screen } from './screen';
-
-/** What a command can act on. */
-export interface Chat {
-  readonly connection: Connection;
-  readonly roster: Roster;
-  readonly conversations: Conversations;
-  readonly screen: Screen;
-  /** Aborts when the chat is to end. */
-  readonly signal: AbortSignal;
-  quit(): void;
-}
+import { findContact, knownIds } from './find-contact';
+import { quoteId } from './recipient';
+import { invite, join, leave, listMembers, listRooms, topic } from './room-commands';
 
 interface SlashCommand {
   readonly args: string;
@@ -28,12 +17,30 @@ interface SlashCommand {
 }
 
 const COMMANDS: ReadonlyMap<string, SlashCommand> = new Map<string, SlashCommand>([
-  ['/who', { args: '', summary: 'list who is there', run: who }],
-  [
-    '/msg',
-    { args: 'ID [TEXT]', summary: 'write to someone; plain lines then go to them', run: msg, choices: knownIds },
-  ],
+  ['/who', { args: '[all]', summary: 'list who is in the current room, or else everyone', run: who }],
+  ['/msg', { args: 'ID [TEXT]', summary: 'write to someone; plain lines then go to them', run: msg, choices: people }],
   ['/me', { args: 'TEXT', summary: 'say what you are doing', run: me }],
+  ['/rooms', { args: '', summary: 'list the rooms', run: listRooms }],
+  [
+    '/join',
+    {
+      args: 'ROOM [PASSWORD]',
+      summary: 'enter or make a room; plain lines then go to it',
+      run: join,
+      choices: ({ rooms }) => rooms.knownIds,
+    },
+  ],
+  ['/invite', { args: 'ID [TEXT]', summary: 'invite someone to the current room', run: invite, choices: knownIds }],
+  ['/topic', { args: '[TEXT]', summary: "show or set the room's topic; - removes it", run: topic }],
+  [
+    '/leave',
+    {
+      args: '[ROOM [TEXT]]',
+      summary: 'leave a room, or decline an invitation',
+      run: leave,
+      choices: ({ rooms }) => rooms.open.map(({ id }) => id),
+    },
+  ],
   ['/away', { args: '[TEXT]', summary: 'show as away', run: presence(Type.Away) }],
   ['/busy', { args: '[TEXT]', summary: 'show as busy', run: presence(Type.Busy) }],
   ['/back', { args: '[TEXT]', summary: 'show as available', run: presence(Type.Available) }],
@@ -42,8 +49,8 @@ const COMMANDS: ReadonlyMap<string, SlashCommand> = new Map<string, SlashCommand
 ]);
 
 export const COMMAND_HELP: readonly string[] = [
-  ...Array.from(COMMANDS, ([name, { args, summary }]) => `${name} ${args}`.padEnd(18) + summary),
-  `${'//TEXT'.padEnd(18)}send a line that starts with a slash`,
+  ...Array.from(COMMANDS, ([name, { args, summary }]) => `${name} ${args}`.padEnd(23) + summary),
+  `${'//TEXT'.padEnd(23)}send a line that starts with a slash`,
 ];
 
 /** Does what one line of input says. */
@@ -67,11 +74,14 @@ export function completeLine(chat: Chat, typed: string): string[] {
   return forms.filter((form) => form.startsWith(start)).map((form) => `${name} ${form} `);
 }
 
-function knownIds({ connection, conversations }: Chat): string[] {
-  return [...new Set([...Array.from(connection.contactList, ({ id }) => id), ...conversations.partners])];
+function people(chat: Chat): string[] {
+  const members = chat.conversations.room?.channel.group.members ?? [];
+  return [...new Set([...knownIds(chat), ...Array.from(members, ({ id }) => id)])];
 }
 
-async function who({ connection, roster, screen, signal }: Chat): Promise<void> {
+async function who({ connection, conversations, roster, screen, signal }: Chat, args: string): Promise<void> {
+  if (args !== '' && args !== 'all') throw new Error('Usage: /who [all]');
+  if (conversations.room && args === '') return listMembers(conversations.room);
   if (!connection.hasInterface(ConnectionInterfaceContactList)) {
     return screen.note('This protocol has no contact list. /msg ID TEXT writes to anyone.');
   }
@@ -85,19 +95,9 @@ async function msg(chat: Chat, args: string): Promise<void> {
   // Should this fail, the lines that follow must not go to the previous conversation.
   chat.conversations.switchTo(undefined);
   if (args === '') throw new Error('Usage: /msg ID [TEXT]');
-  const { id, rest } = await findRecipient(chat, args);
+  const { id, rest } = await findContact(chat, args);
   chat.conversations.switchTo(id);
   if (rest !== '') await chat.conversations.say(rest);
-}
-
-async function findRecipient(chat: Chat, args: string): Promise<Addressed> {
-  const { roster, connection, signal } = chat;
-  const match = (): Addressed | undefined => matchRecipient(args, knownIds(chat));
-  const known = roster.isDiscovered ? await roster.discover(match, signal) : match();
-  if (known) return known;
-  const { id, rest } = splitRecipient(args);
-  if (roster.isDiscovered) throw new Error(`Not sent: nobody called ${id} is here. /who lists identifiers.`);
-  return { id: (await connection.contact(id, { signal })).id, rest };
 }
 
 async function me({ conversations }: Chat, text: string): Promise<void> {

@@ -1,5 +1,7 @@
 import { clearScreenDown, createInterface, cursorTo, moveCursor, type Interface, type Key } from 'node:readline';
+import { Lifetime } from '../../lifetime/lifetime';
 import { printable } from '../../log/printable';
+import { readSecret } from './read-secret';
 
 /** Told whether some text reached the output. */
 export type Printed = (succeeded: boolean) => void;
@@ -19,6 +21,8 @@ export class Terminal {
   private prompt = '> ';
   /** Of the typed line, when it was last erased. */
   private rowsAboveCursor = 0;
+  /** Shown in place of the prompt and the typed line while a secret is read. */
+  private question?: { readonly text: string; readonly lifetime: Lifetime };
 
   /** The user's lines, until the end of input or `stopReading`. */
   lines({ complete, interrupt }: TerminalOptions): AsyncIterable<string> {
@@ -63,8 +67,24 @@ export class Terminal {
     this.redrawPrompt();
   }
 
+  /** A line that is not shown. It is empty if the user gives up, `signal` aborts, or reading has ended. */
+  async askSecret(text: string, signal: AbortSignal): Promise<string> {
+    if (!this.interactive || !this.reader) return '';
+    const lifetime = new Lifetime(signal);
+    this.erasePrompt();
+    this.question = { text, lifetime };
+    this.redrawPrompt();
+    const secret = await readSecret(lifetime.signal);
+    lifetime.abort();
+    this.erasePrompt();
+    this.question = undefined;
+    this.redrawPrompt();
+    return secret;
+  }
+
   /** Safe to repeat. */
   stopReading(): void {
+    this.question?.lifetime.abort();
     this.reader?.close();
     // A pipe that its writer holds open would keep the process alive.
     if (!process.stdin.isTTY) process.stdin.destroy();
@@ -72,14 +92,17 @@ export class Terminal {
 
   private erasePrompt(): void {
     if (!this.interactive || !this.reader) return;
-    this.rowsAboveCursor = this.reader.getCursorPos().rows;
-    moveCursor(process.stdout, 0, -this.rowsAboveCursor);
+    if (!this.question) {
+      this.rowsAboveCursor = this.reader.getCursorPos().rows;
+      moveCursor(process.stdout, 0, -this.rowsAboveCursor);
+    }
     cursorTo(process.stdout, 0);
     clearScreenDown(process.stdout);
   }
 
   private redrawPrompt(): void {
     if (!this.interactive || !this.reader) return;
+    if (this.question) return void process.stdout.write(this.question.text);
     // readline begins by moving up over the rows that it believes are still there.
     process.stdout.write('\n'.repeat(this.rowsAboveCursor));
     this.reader.prompt(true);

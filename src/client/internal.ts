@@ -1,0 +1,9 @@
+// The keys of the members that the client's classes use among themselves. Programs extend the proxy classes, and a
+// member with an ordinary name would be silently replaced by one of theirs. Private members are `#private` there for
+// the same reason.
+
+export const contactTable = Symbol('contactTable');
+export const describe = Symbol('describe');
+export const isUp = Symbol('isUp');
+export const markClosed = Symbol('markClosed');
+export const pathOf = Symbol('pathOf');
