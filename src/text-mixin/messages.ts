@@ -53,6 +53,8 @@ export interface DeliveryReport {
 /** A message or report that no client has acknowledged. */
 export interface PendingMessage {
   readonly id: number;
+  /** At most this many bytes on the bus. */
+  readonly size: number;
   readonly senderId: string;
   /** Seconds since the epoch. */
   readonly received: number;

@@ -1,9 +1,10 @@
 import { ChannelMixin } from '../base-channel/channel-mixin';
 import * as internal from '../base-channel/internal';
-import { isPromise, TelepathyError } from '../bus/errors';
+import { guarded, isPromise, TelepathyError } from '../bus/errors';
 import type { Awaitable, Implementation } from '../bus/implementation';
 import type { MethodCall } from '../bus/method-call';
 import type { Handle } from '../handles/handle-repository';
+import { onAbort } from '../lifetime/lifetime';
 import {
   ChannelInterfaceMessages,
   DeliveryReportingSupportFlags as Support,
@@ -33,6 +34,12 @@ export interface TextOptions {
   readonly messageTypes?: readonly ChannelTextMessageType[];
   /** The delivery reports that clients can count on. None by default. */
   readonly reports?: readonly ReportKind[];
+  /**
+   * Called with true when unread messages have piled up: stop reading from the network for this channel, if the protocol
+   * allows that. Called with false when enough have been acknowledged, or the channel has gone. Messages that still come
+   * are kept.
+   */
+  pause?(paused: boolean): void;
 }
 
 const REPORT_FLAGS: Readonly<Record<ReportKind, { offered: number; asked: number }>> = {
@@ -47,7 +54,13 @@ const flagsOf = (kinds: readonly ReportKind[], which: 'offered' | 'asked'): numb
 
 /** The Text channel type with its Messages interface: sending, the queue of unread messages, and delivery reports. */
 export class TextMixin extends ChannelMixin {
-  private readonly pending = new PendingQueue();
+  private readonly pending = new PendingQueue({
+    shown: (pending) => {
+      this.messages.emit('MessageReceived', pendingParts(pending));
+      emitLegacyReceived(this.text, pending);
+    },
+    fullChanged: (full) => guarded('pausing a channel', () => this.options.pause?.(full)),
+  });
   /** What must wait until MessageSent is out, for each message being sent, by token. */
   private readonly afterSent = new Map<string, (() => void)[]>();
   /** The token of the message whose `send` hook is on the stack. */
@@ -110,20 +123,21 @@ export class TextMixin extends ChannelMixin {
     return sender;
   }
 
+  protected override attached(): void {
+    onAbort(this.channel.signal, () => this.pending.discard());
+  }
+
   private get messageTypes(): readonly ChannelTextMessageType[] {
     return this.options.messageTypes ?? [ChannelTextMessageType.Normal];
   }
 
   private enqueue(message: IncomingMessage, report?: DeliveryReport): void {
     const senderId = message.sender ? this.channel.connection.contactHandles.inspect(message.sender) : '';
-    const pending = this.pending.add(message, senderId, report);
-    this.messages.emit('MessageReceived', pendingParts(pending));
-    emitLegacyReceived(this.text, pending);
+    if (!this.channel.signal.aborted) this.pending.add(message, senderId, report);
   }
 
   private acknowledge(ids: readonly number[]): void {
-    const removed = this.pending.acknowledge(ids);
-    if (removed.length > 0) this.messages.emit('PendingMessagesRemoved', removed);
+    this.pending.acknowledge(ids, (removed) => this.messages.emit('PendingMessagesRemoved', removed));
   }
 
   /** The order is the reply, then MessageSent, then whatever the hook received or reported meanwhile. */
