@@ -4,6 +4,7 @@ export { ChannelType } from './spec/channel-type';
 export { ChannelChatState } from './spec/generated/channel-interface-chat-state';
 export { ChannelGroupChangeReason } from './spec/generated/channel-interface-group';
 export { DeliveryStatus } from './spec/generated/channel-interface-messages';
+export { FileHashType, FileTransferState } from './spec/generated/channel-type-file-transfer';
 export { ChannelTextMessageType } from './spec/generated/channel-type-text';
 export { ConnectionStatus, HandleType } from './spec/generated/connection';
 export {
@@ -61,6 +62,13 @@ export { SplittableMixin } from './room-mixins/splittable-mixin';
 export type { SplittableOptions } from './room-mixins/splittable-mixin';
 export { SubjectMixin } from './room-mixins/subject-mixin';
 export type { Subject, SubjectOptions } from './room-mixins/subject-mixin';
+
+export type { FileTransferMixin, FileTransferOptions } from './file-transfer/file-transfer-mixin';
+export { IncomingFileMixin } from './file-transfer/incoming-file-mixin';
+export type { IncomingFileOptions } from './file-transfer/incoming-file-mixin';
+export { OutgoingFileMixin } from './file-transfer/outgoing-file-mixin';
+export type { OutgoingFile, OutgoingFileOptions } from './file-transfer/outgoing-file-mixin';
+export type { FileInfo } from './spec/file-info';
 
 export { BaseConnection } from './base-connection/base-connection';
 export type { ConnectionInit, ConnectResult } from './base-connection/base-connection';
