@@ -38,11 +38,8 @@ export function browseOn({ querier, transport }: MdnsLink, type: string, listene
   };
 }
 
-export function resolveOn(
-  { querier }: MdnsLink,
-  service: Service,
-  resolved: (resolution: Resolution) => void,
-): LinkTask {
+export function resolveOn(link: MdnsLink, service: Service, resolved: (resolution: Resolution) => void): LinkTask {
+  const { querier } = link;
   const name = serviceName(service.name, service.type);
   let reported: string | undefined;
   let hadSrv = false;
@@ -51,8 +48,7 @@ export function resolveOn(
     const srv = querier.answers({ name, type: 'SRV' }).at(-1);
     const txt = querier.answers({ name, type: 'TXT' }).at(-1);
     // A host that vanishes leaves its SRV record for two minutes, but its PTR record for over an hour.
-    if (hadSrv && !srv)
-      querier.reconfirm({ name: typeName(service.type), type: 'PTR', ttl: 0, flush: false, data: name });
+    if (hadSrv && !srv) reconfirmOn(link, service);
     hadSrv = srv !== undefined;
     if (!srv || !txt) return;
 
@@ -64,6 +60,11 @@ export function resolveOn(
 
   const watches = [querier.watch({ name, type: 'SRV' }, update), querier.watch({ name, type: 'TXT' }, update)];
   return { stop: () => watches.forEach((unwatch) => unwatch()) };
+}
+
+/** Doubts the PTR record, which is what browsers go by. Its answer brings the service's other records along. */
+export function reconfirmOn({ querier }: MdnsLink, { name, type }: Service): void {
+  querier.reconfirm({ name: typeName(type), type: 'PTR', ttl: 0, flush: false, data: serviceName(name, type) });
 }
 
 export function lookUpOn(

@@ -1,3 +1,6 @@
+/** With its name and headers, an attachment must fit in one UDP datagram. */
+export const MAX_ATTACHMENT_BYTES = 60_000;
+
 export type Family = 'IPv4' | 'IPv6';
 
 /** One network interface, as one address family sees it. Multicast DNS keeps each apart (RFC 6762 section 20). */
@@ -45,6 +48,11 @@ export interface Publication {
   readonly name: string;
   /** Replaces the TXT record in place: browsers see a change, not a removal. */
   update(txt: Txt): void;
+  /**
+   * Serves `data` as a NULL record of the service's name, to those who ask for just that. `undefined` takes it away.
+   * Call it before the `update` that tells of it. Throws a RangeError over `MAX_ATTACHMENT_BYTES`.
+   */
+  setAttachment(data: Buffer | undefined): void;
 }
 
 /**
@@ -87,6 +95,19 @@ export interface DnsSd {
    * They are ready to connect to: an IPv6 link-local address carries its zone.
    */
   lookUp(host: string, link: Link, found: (addresses: readonly string[]) => void, signal: AbortSignal): void;
+
+  /**
+   * Gives the first attachment of a service that `accepts` takes, from the cache or from any link that has the service.
+   * Rejects if none has come within a few seconds, if `accepts` throws, or with the reason of `signal`.
+   */
+  fetchAttachment(
+    service: Pick<Service, 'name' | 'type'>,
+    accepts: (data: Buffer) => boolean,
+    signal: AbortSignal,
+  ): Promise<Buffer>;
+
+  /** Says that a service seems dead. Browsers lose it in ten seconds, unless it answers (RFC 6762 section 10.4). */
+  reconfirm(service: Service): void;
 
   /** Probes for a free name, then announces the service. Aborting `signal` says goodbye. */
   publish(advertisement: Advertisement, signal: AbortSignal): Promise<Publication>;

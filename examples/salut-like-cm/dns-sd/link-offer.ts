@@ -1,7 +1,7 @@
 import type { MdnsLink } from './mdns-link';
 import { serviceName } from './names';
 import { questionKey, type DnsRecord } from './records';
-import { ownRecords, serviceRecords, type ServiceDescription } from './service-records';
+import { attachmentRecords, ownRecords, serviceRecords, type ServiceDescription } from './service-records';
 
 export interface OfferOwner {
   /** The service as it is now. */
@@ -55,12 +55,14 @@ export class LinkOffer {
     if (!this.hasWon) return;
     const { responder, transport } = this.link;
     const records = serviceRecords(this.owner.describe(), transport);
-    responder.hold(records);
+    const served = [...attachmentRecords(this.owner.describe()), ...records];
+    responder.hold(served);
     responder.release(this.served);
     // RFC 6762 section 8.4: a new TXT record flushes the old one. A goodbye would make some browsers drop the service.
     const replaced = new Set(records.filter(({ type }) => type === 'TXT').map(questionKey));
     responder.sayGoodbye(this.announced.filter((record) => !replaced.has(questionKey(record))));
-    this.served = this.announced = records;
+    this.served = served;
+    this.announced = records;
   }
 
   withdraw(): void {

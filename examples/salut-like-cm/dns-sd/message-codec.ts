@@ -1,4 +1,5 @@
 import { dnsPacket, type WireEntry, type WirePacket } from './bonjour';
+import { MAX_ATTACHMENT_BYTES } from './dns-sd';
 import { nameCodec } from './name-codec';
 import type { DnsRecord, Question, RecordType } from './records';
 import type { Message } from './transport';
@@ -7,7 +8,7 @@ const AUTHORITATIVE = 0x0400;
 const TRUNCATED = 0x0200;
 const OPCODE_AND_RCODE = 0x780f;
 
-const RECORD_TYPES: ReadonlySet<string> = new Set<RecordType>(['A', 'AAAA', 'PTR', 'SRV', 'TXT']);
+const RECORD_TYPES: ReadonlySet<string> = new Set<RecordType>(['A', 'AAAA', 'NULL', 'PTR', 'SRV', 'TXT']);
 /** IN and ANY, then the same with the unicast-response bit, which dns-packet takes for part of the class. */
 const QUESTION_CLASSES: ReadonlySet<unknown> = new Set(['IN', 'ANY', 'UNKNOWN_32769', 'UNKNOWN_33023']);
 
@@ -51,6 +52,7 @@ export function sortKey(record: DnsRecord): Buffer {
 }
 
 function recordToWire(record: DnsRecord): WireEntry {
+  if (record.type === 'NULL') return { ...record, data: Buffer.from(record.data, 'latin1') };
   if (record.type !== 'TXT') return record;
   return { ...record, data: record.data.map((string) => Buffer.from(string, 'latin1')) };
 }
@@ -61,6 +63,11 @@ function questionFromWire({ name, type, class: klass }: WireEntry): Question[] {
 
 function recordFromWire({ name, type, class: klass, ttl, flush, data }: WireEntry): DnsRecord[] {
   if (klass !== 'IN' || !RECORD_TYPES.has(type)) return [];
+  if (type === 'NULL') {
+    const bytes = data as Buffer;
+    if (bytes.length > MAX_ATTACHMENT_BYTES) return [];
+    return [{ name, type, ttl, flush, data: bytes.toString('latin1') } as DnsRecord];
+  }
   const copy = type === 'TXT' ? (data as Buffer[]).map((bytes) => bytes.toString('latin1')) : data;
   return [{ name, type, ttl, flush, data: copy } as DnsRecord];
 }

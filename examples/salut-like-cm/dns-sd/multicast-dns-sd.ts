@@ -1,6 +1,7 @@
 import { Lifetime, Logger, onAbort } from 'telepathy-ts';
 import type { Clock } from '../clock';
-import { browseOn, lookUpOn, resolveOn } from './discovery';
+import { FETCH_TIMEOUT, fetchOn } from './attachment';
+import { browseOn, lookUpOn, reconfirmOn, resolveOn } from './discovery';
 import type {
   Advertisement,
   BrowseListener,
@@ -13,7 +14,7 @@ import type {
   Sighting,
 } from './dns-sd';
 import { MdnsLink, type LinkTask } from './mdns-link';
-import { cutUtf8, escapeLabel, MAX_LABEL_BYTES } from './names';
+import { cutUtf8, escapeLabel, MAX_LABEL_BYTES, serviceName } from './names';
 import { PublishedService } from './published-service';
 import { Locator, sharedRecords, shareOn } from './shared-service';
 import type { Network, Transport, TransportListener } from './transport';
@@ -58,11 +59,36 @@ export class MulticastDnsSd implements DnsSd {
     this.runOn(where, (link) => lookUpOn(link, host, this.guard(found, signal)), signal);
   }
 
+  fetchAttachment(
+    { name, type }: Pick<Service, 'name' | 'type'>,
+    accepts: (data: Buffer) => boolean,
+    signal: AbortSignal,
+  ): Promise<Buffer> {
+    const lifetime = this.lifetimeOf(signal);
+    return new Promise((resolve, reject) => {
+      const heard = (data: Buffer): void => {
+        try {
+          if (lifetime.signal.aborted || !accepts(data)) return;
+          resolve(data);
+          lifetime.abort();
+        } catch (error) {
+          lifetime.abort(error);
+        }
+      };
+      const giveUp = (): void => lifetime.abort(new Error(`${name} did not send the attachment`));
+      onAbort(lifetime.signal, () => reject(lifetime.signal.reason as Error));
+      this.clock.after(FETCH_TIMEOUT, giveUp, lifetime.signal);
+      this.run({ start: (link) => fetchOn(link, this.clock, serviceName(name, type), heard) }, lifetime.signal);
+    });
+  }
+
+  reconfirm(service: Service): void {
+    for (const link of this.links.keys()) if (isOn(link, service)) reconfirmOn(link, service);
+  }
+
   async publish(advertisement: Advertisement, signal: AbortSignal): Promise<Publication> {
     await this.network.ready();
-    const lifetime = new Lifetime(signal);
-    const detach = onAbort(this.lifetime.signal, () => lifetime.abort(this.lifetime.signal.reason));
-    onAbort(lifetime.signal, detach);
+    const lifetime = this.lifetimeOf(signal);
     lifetime.signal.throwIfAborted();
 
     return new Promise((resolve, reject) => {
@@ -106,6 +132,14 @@ export class MulticastDnsSd implements DnsSd {
     return this.closed;
   }
 
+  /** Ends with `signal`, or when we close. */
+  private lifetimeOf(signal: AbortSignal): Lifetime {
+    const lifetime = new Lifetime(signal);
+    const detach = onAbort(this.lifetime.signal, () => lifetime.abort(this.lifetime.signal.reason));
+    onAbort(lifetime.signal, detach);
+    return lifetime;
+  }
+
   private run(operation: Operation, signal: AbortSignal): void {
     if (signal.aborted || this.lifetime.signal.aborted) return;
     this.operations.add(operation);
@@ -119,9 +153,8 @@ export class MulticastDnsSd implements DnsSd {
     });
   }
 
-  private runOn({ interface: name, family }: Link, start: (link: MdnsLink) => LinkTask, signal: AbortSignal): void {
-    const concerns = ({ transport }: MdnsLink): boolean => transport.interface === name && transport.family === family;
-    this.run({ start: (link) => (concerns(link) ? start(link) : undefined) }, signal);
+  private runOn(where: Link, start: (link: MdnsLink) => LinkTask, signal: AbortSignal): void {
+    this.run({ start: (link) => (isOn(link, where) ? start(link) : undefined) }, signal);
   }
 
   private addLink(transport: Transport): TransportListener {
@@ -158,6 +191,10 @@ export class MulticastDnsSd implements DnsSd {
       }
     };
   }
+}
+
+function isOn({ transport }: MdnsLink, link: Link): boolean {
+  return transport.interface === link.interface && transport.family === link.family;
 }
 
 /**

@@ -1,4 +1,4 @@
-import type { Advertisement, Publication, Txt } from './dns-sd';
+import { MAX_ATTACHMENT_BYTES, type Advertisement, type Publication, type Txt } from './dns-sd';
 import { LinkOffer } from './link-offer';
 import type { LinkTask, MdnsLink } from './mdns-link';
 import { nameCodec } from './name-codec';
@@ -37,8 +37,14 @@ export class PublishedService implements Publication {
   }
 
   update(txt: Txt): void {
-    this.service = { ...this.service, txt: encodeTxt(txt) };
-    if (this.established === this.service.instance) for (const offer of this.offers) offer.serve();
+    this.change({ txt: encodeTxt(txt) });
+  }
+
+  setAttachment(data: Buffer | undefined): void {
+    if (data && data.length > MAX_ATTACHMENT_BYTES) {
+      throw new RangeError(`An attachment of ${data.length} bytes is over ${MAX_ATTACHMENT_BYTES}`);
+    }
+    this.change({ attachment: data?.toString('latin1') });
   }
 
   offerOn(link: MdnsLink): LinkTask {
@@ -67,6 +73,11 @@ export class PublishedService implements Publication {
     this.established = instance;
     for (const offer of this.offers) offer.serve();
     if (isNew) this.listener.named(instance);
+  }
+
+  private change(changes: Partial<ServiceDescription>): void {
+    this.service = { ...this.service, ...changes };
+    if (this.established === this.service.instance) for (const offer of this.offers) offer.serve();
   }
 
   private candidate(): string {

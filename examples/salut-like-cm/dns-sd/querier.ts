@@ -70,6 +70,11 @@ export class Querier {
     this.cache.doubt(record);
   }
 
+  /** Asks a watched question once more, even though it has an answer. */
+  askAgain(question: Question<RecordType>): void {
+    this.refresh(this.interests.get(questionKey(question)));
+  }
+
   hearResponse({ answers = [], additionals = [] }: Message): void {
     this.cache.add([...answers, ...additionals]);
   }

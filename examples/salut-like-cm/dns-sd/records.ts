@@ -6,6 +6,7 @@ export type ByteString = string;
 interface DataByType {
   A: string;
   AAAA: string;
+  NULL: ByteString;
   PTR: string;
   SRV: { readonly priority: number; readonly weight: number; readonly port: number; readonly target: string };
   TXT: readonly ByteString[];
@@ -43,6 +44,8 @@ export function dataKey({ type, data }: DnsRecord): string {
       return `${data.priority} ${data.weight} ${data.port} ${foldCase(data.target)}`;
     case 'TXT':
       return data.map((string) => String.fromCharCode(string.length) + string).join('');
+    case 'NULL':
+      return data;
     default:
       return foldCase(data);
   }

@@ -28,6 +28,11 @@ interface Entry {
   onlyFor?: string;
 }
 
+/** An attachment goes only to the group, and only when asked for by type: a short question must not buy 60 kB at will. */
+function isBulky({ type }: Question): boolean {
+  return type === 'NULL';
+}
+
 /** Announces this host's records on one link, and answers questions about them. */
 export class Responder {
   private readonly entries = new Map<string, Entry>();
@@ -88,7 +93,7 @@ export class Responder {
     const delay = truncated ? randomIn(TRUNCATED_DELAY) : shared ? randomIn(SHARED_DELAY) : 0;
     for (const entry of wanted) {
       const onlyFor = truncated && !this.due.has(entry) ? from.address : undefined;
-      if (authorities.length > 0) this.schedule(entry, 0, MIN_DEFENCE_INTERVAL);
+      if (authorities.length > 0 && !isBulky(entry.record)) this.schedule(entry, 0, MIN_DEFENCE_INTERVAL);
       else this.schedule(entry, delay);
       entry.onlyFor = onlyFor;
     }
@@ -111,13 +116,17 @@ export class Responder {
   }
 
   private addEntry(record: DnsRecord): Entry {
-    const entry = { record, holds: 0, lastSent: -Infinity, announcementGaps: [...ANNOUNCEMENT_GAPS] };
+    const announced = !isBulky(record);
+    const entry = { record, holds: 0, lastSent: -Infinity, announcementGaps: announced ? [...ANNOUNCEMENT_GAPS] : [] };
+    // Avahi does not ask for what it has cached, so a bulky record that replaces one still in caches goes out once.
+    const isCached = ({ lastSent }: Entry): boolean => this.clock.now() - lastSent < record.ttl * 1000;
+    const flushes = this.matching([record]).some(isCached);
     const key = recordKey(record);
     const name = foldCase(record.name);
     this.entries.set(key, entry);
     this.goodbyes.delete(key);
     this.byName.set(name, (this.byName.get(name) ?? new Set<Entry>()).add(entry));
-    this.schedule(entry, 0);
+    if (announced || flushes) this.schedule(entry, 0);
     return entry;
   }
 
@@ -130,7 +139,7 @@ export class Responder {
     const matches = new Set<Entry>();
     for (const { name, type } of questions) {
       for (const entry of this.byName.get(foldCase(name)) ?? []) {
-        if (type === 'ANY' || type === entry.record.type) matches.add(entry);
+        if (type === 'ANY' ? !isBulky(entry.record) : type === entry.record.type) matches.add(entry);
       }
     }
     return [...matches];
@@ -153,7 +162,7 @@ export class Responder {
   private answerLegacy({ id, questions = [] }: Message, to: Endpoint): void {
     if (questions.length > MAX_LEGACY_QUESTIONS) return;
     const plain = (record: DnsRecord): DnsRecord => ({ ...record, ttl: LEGACY_TTL, flush: false });
-    const records = this.matching(questions).map(({ record }) => record);
+    const records = this.matching(questions.filter((question) => !isBulky(question))).map(({ record }) => record);
     const [reply, ...overflow] = packAnswers(records, (answers) => this.extras(answers));
     if (!reply) return;
     const [answers, additionals] = [reply.answers?.map(plain), reply.additionals?.map(plain)];

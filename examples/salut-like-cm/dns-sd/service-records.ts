@@ -14,15 +14,23 @@ export interface ServiceDescription {
   readonly host: string;
   readonly port: number;
   readonly txt: readonly ByteString[];
+  readonly attachment?: ByteString;
 }
 
-/** The records that bear the service's name. */
+/** The records with which the service claims its name. */
 export function ownRecords({ instance, type, host, port, txt }: ServiceDescription): DnsRecord[] {
   const name = serviceName(instance, type);
   return [
     { name, type: 'SRV', ttl: HOST_TTL, flush: true, data: { priority: 0, weight: 0, port, target: host } },
     { name, type: 'TXT', ttl: OTHER_TTL, flush: true, data: txt },
   ];
+}
+
+/** The service's attachment, if it has one. */
+export function attachmentRecords({ instance, type, attachment: data }: ServiceDescription): DnsRecord[] {
+  return data === undefined
+    ? []
+    : [{ name: serviceName(instance, type), type: 'NULL', ttl: HOST_TTL, flush: true, data }];
 }
 
 /** All that a link needs to find the service and reach it. */

@@ -15,6 +15,7 @@ export class ScriptedDnsSd implements DnsSd {
   readonly hostName = 'here';
   readonly resolves: { service: Service; answer(resolution: Resolution): void; signal: AbortSignal }[] = [];
   readonly lookups: { host: string; link: Link; answer(addresses: string[]): void; signal: AbortSignal }[] = [];
+  readonly doubted: Service[] = [];
   browser!: BrowseListener;
 
   browse(_type: string, listener: BrowseListener) {
@@ -27,6 +28,14 @@ export class ScriptedDnsSd implements DnsSd {
 
   lookUp(host: string, link: Link, answer: (addresses: string[]) => void, signal: AbortSignal) {
     this.lookups.push({ host, link, answer, signal });
+  }
+
+  fetchAttachment(): never {
+    throw new Error('the script has no attachments');
+  }
+
+  reconfirm(service: Service) {
+    this.doubted.push(service);
   }
 
   publish(): never {
