@@ -3,13 +3,19 @@ import { pathOfName } from '../bus/names';
 import { unwrapProperties } from '../bus/variants';
 import { Lifetime, onAbort } from '../lifetime/lifetime';
 import { ChannelType } from '../spec/channel-type';
+import { AccountManager as AccountManagerInterface } from '../spec/generated/account-manager';
 import { Channel as ChannelInterface } from '../spec/generated/channel';
+import { ChannelDispatcher as DispatcherInterface } from '../spec/generated/channel-dispatcher';
 import type { VariantMap } from '../spec/variant';
 import { checkManagerName, CONNECTION_PREFIX, MANAGER_PREFIX } from '../spec/well-known-names';
+import { Account } from './accounts/account';
+import { AccountManager } from './accounts/account-manager';
+import { startMissionControl } from './accounts/mission-control';
 import { Channel, type ChannelInit } from './channel';
 import { Connection } from './connection';
 import { ConnectionManager } from './connection-manager';
 import type { ContactFeature } from './contact-features';
+import { ChannelDispatcher } from './dispatch/channel-dispatcher';
 import type { Feature } from './feature';
 import * as internal from './internal';
 import { InvalidatedError } from './invalidated-error';
@@ -32,6 +38,7 @@ export class ClientFactory {
   readonly #proxies = new Map<string, Proxy>();
   readonly #wanted: { readonly type: ProxyClass<Proxy>; readonly feature: Feature<never> }[] = [];
   readonly #wantedOfContacts = new Set<ContactFeature>();
+  readonly #accounts = new WeakMap<Connection, Account>();
 
   constructor(
     readonly bus: Bus,
@@ -79,12 +86,35 @@ export class ClientFactory {
     return manager.prepare(...this.featuresFor(manager));
   }
 
-  /** On a connection that is not up yet, the wanted features are prepared when it comes up. */
-  async connection(objectPath: string): Promise<Connection> {
+  /** With its accounts prepared. Starts Mission Control if it is not running, as the next two do. */
+  accountManager(): Promise<AccountManager> {
+    const { name } = AccountManagerInterface;
+    return this.#ofMissionControl(AccountManager, name, pathOfName(name), () => new AccountManager(this));
+  }
+
+  account(objectPath: string): Promise<Account> {
+    const { name } = AccountManagerInterface;
+    return this.#ofMissionControl(Account, name, objectPath, () => new Account(this, objectPath));
+  }
+
+  channelDispatcher(): Promise<ChannelDispatcher> {
+    const { name } = DispatcherInterface;
+    return this.#ofMissionControl(ChannelDispatcher, name, pathOfName(name), () => new ChannelDispatcher(this));
+  }
+
+  /**
+   * On a connection that is not up yet, the wanted features are prepared when it comes up.
+   *
+   * @param account - Whose it is, for a caller that may know before the account says so.
+   */
+  async connection(objectPath: string, account?: Account): Promise<Connection> {
     const busName = objectPath.slice(1).replaceAll('/', '.');
     if (!busName.startsWith(CONNECTION_PREFIX)) throw new TypeError(`'${objectPath}' is not a connection's path`);
     const create = (): Connection => this.createConnection({ factory: this, busName, objectPath });
-    const connection = await this.ensure(Connection, objectPath, create).prepare();
+    const connection = this.ensure(Connection, objectPath, create);
+    const owner = account ?? this[internal.accountOf](connection);
+    if (owner) this.#accounts.set(connection, owner);
+    await connection.prepare();
     return connection[internal.isUp] ? connection.connect() : connection;
   }
 
@@ -123,6 +153,18 @@ export class ClientFactory {
     this.#lifetime.abort(new InvalidatedError('Released', 'the client factory was closed'));
   }
 
+  /** @internal */
+  [internal.accountOf](connection: Connection): Account | undefined {
+    const linked = this.#accounts.get(connection);
+    // A dead connection's path may be another's by now.
+    if (connection.invalidated || (linked && !linked.invalidated)) return linked;
+    const owner = [...this.#proxies.values()]
+      .filter((proxy) => proxy instanceof Account)
+      .find((account) => account.connectionPath === connection.objectPath);
+    if (owner) this.#accounts.set(connection, owner);
+    return owner;
+  }
+
   /** Override it to use a subclass. It must only construct. */
   protected createConnection(init: ProxyInit): Connection {
     return new Connection(init);
@@ -133,5 +175,17 @@ export class ClientFactory {
     const { ChannelType: type } = unwrapProperties(ChannelInterface, init.properties, { qualified: true });
     if (type === ChannelType.RoomList) return new RoomListChannel(init);
     return type === ChannelType.Text ? new TextChannel(init) : new Channel(init);
+  }
+
+  async #ofMissionControl<P extends Proxy>(
+    type: ProxyClass<P>,
+    name: string,
+    path: string,
+    create: () => P,
+  ): Promise<P> {
+    this.signal.throwIfAborted();
+    if (!this.known(type, path)) await startMissionControl(this.bus, name);
+    const proxy = this.ensure(type, path, create);
+    return proxy.prepare(...this.featuresFor(proxy));
   }
 }

@@ -15,6 +15,7 @@ import {
   ConnectionInterfaceSimplePresence as Presences,
   type ConnectionPresenceType,
 } from '../spec/generated/connection-interface-simple-presence';
+import type { Account } from './accounts/account';
 import { Channel } from './channel';
 import { toRequest, type ChannelSpec } from './channel-spec';
 import type { Contact } from './contact';
@@ -97,6 +98,11 @@ export class Connection extends Proxy {
   get self(): Contact {
     if (!this.#selfContact) throw new Error('the user is not known until the connection is up');
     return this.#selfContact;
+  }
+
+  /** Whose connection it is, if the factory knows that account. */
+  get account(): Account | undefined {
+    return this.factory[internal.accountOf](this);
   }
 
   /** The open channels. Needs the feature `Connection.channels`. */

@@ -52,3 +52,25 @@ export { RoomListChannel } from './room-list-channel';
 export type { ListedRoom, RoomListChannelEvents } from './room-list-channel';
 export type { RoomPassword, RoomPasswordEvents } from './room-password';
 export type { RoomSubject, RoomSubjectEvents } from './room-subject';
+
+export { Account } from './accounts/account';
+export type { AccountEvents } from './accounts/account';
+export { AccountManager } from './accounts/account-manager';
+export type { AccountManagerEvents, AccountSpec } from './accounts/account-manager';
+export type { ParameterChanges } from './accounts/account-parameters';
+export type { AccountSettings, PresenceRequest } from './accounts/account-settings';
+
+export { Approver } from './dispatch/approver';
+export { ChannelDispatchOperation } from './dispatch/channel-dispatch-operation';
+export type { ChannelDispatchOperationEvents, DecisionOptions } from './dispatch/channel-dispatch-operation';
+export { ChannelDispatcher } from './dispatch/channel-dispatcher';
+export type { RequestOptions } from './dispatch/channel-dispatcher';
+export type { ChannelFilter } from './dispatch/channel-filter';
+export { ChannelRequest } from './dispatch/channel-request';
+export type { HandlerName } from './dispatch/client-name';
+export type { DispatchedChannels } from './dispatch/dispatched-channels';
+export { Handler } from './dispatch/handler';
+export type { HandledChannels } from './dispatch/handler';
+export { Observer } from './dispatch/observer';
+export type { ObservedChannels } from './dispatch/observer';
+export type { UserActionTime } from './dispatch/user-action-time';

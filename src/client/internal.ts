@@ -7,3 +7,4 @@ export const describe = Symbol('describe');
 export const isUp = Symbol('isUp');
 export const markClosed = Symbol('markClosed');
 export const pathOf = Symbol('pathOf');
+export const accountOf = Symbol('accountOf');
