@@ -18,6 +18,8 @@ const SYSTEM_PACKAGES = {
   'python3-gi': python('import gi'),
   'gir1.2-telepathyglib-0.12': python('import gi; gi.require_version("TelepathyGLib", "0.12")'),
   'telepathy-haze': busService('ConnectionManager.haze'),
+  'telepathy-idle': busService('ConnectionManager.idle'),
+  ngircd: program('ngircd'),
   'telepathy-mission-control-5': busService('MissionControl5'),
 };
 

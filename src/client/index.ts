@@ -25,8 +25,12 @@ export { Proxy } from './proxy';
 export type { ProxyEvents, ProxyInit } from './proxy';
 
 export { ConnectionManager } from './connection-manager';
+export { listManagers } from './list-managers';
+export type { ListOptions, ManagerListing } from './list-managers';
+export type { ManagerSource } from './manager-description';
 export type { Parameter, ParameterValue, ParameterValues } from './parameter';
 export { Protocol } from './protocol';
+export type { AvatarLimits, ChannelClass, ProtocolInfo } from './protocol-info';
 
 export { Connection } from './connection';
 export type { ConnectionEvents, ConnectionFeature, StatusSpec } from './connection';

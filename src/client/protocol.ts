@@ -1,39 +1,51 @@
 import { TelepathyError } from '../bus/errors';
 import type { CallOptions } from '../bus/pending-calls';
-import type { PropertyValues } from '../spec/descriptor';
 import { ConnectionManager as ManagerInterface } from '../spec/generated/connection-manager';
 import { Protocol as ProtocolInterface } from '../spec/generated/protocol';
+import { ProtocolInterfaceAddressing as Addressing } from '../spec/generated/protocol-interface-addressing';
 import type { Variant, VariantMap } from '../spec/variant';
 import { escapeProtocolName } from '../spec/well-known-names';
-import type { Connection } from './connection';
+import type { Connection, StatusSpec } from './connection';
 import type { ConnectionManager } from './connection-manager';
 import * as internal from './internal';
-import { readParameter, wrapParameter, type Parameter, type ParameterValues } from './parameter';
+import { wrapParameter, type Parameter, type ParameterValues } from './parameter';
+import type { AvatarLimits, ChannelClass, ProtocolInfo } from './protocol-info';
 import { Proxy } from './proxy';
 
-export type ProtocolProperties = Partial<PropertyValues<typeof ProtocolInterface>>;
-
-/** One protocol of a connection manager. It needs no preparing. */
-export class Protocol extends Proxy {
-  /** By name, in the manager's order. */
-  readonly parameters: ReadonlyMap<string, Parameter>;
-  /** Each of these three is empty if the manager does not say. */
+/** One protocol of a connection manager. It needs no preparing, and only its methods start the manager. */
+export class Protocol extends Proxy implements ProtocolInfo {
+  readonly name: string;
   readonly englishName: string;
   readonly icon: string;
   readonly vcardField: string;
+  readonly parameters: ReadonlyMap<string, Parameter>;
+  readonly connectionInterfaces: readonly string[];
+  readonly authenticationTypes: readonly string[];
+  readonly channelClasses: readonly ChannelClass[];
+  readonly statuses: readonly StatusSpec[];
+  readonly avatars: AvatarLimits | undefined;
+  readonly addressableVCardFields: readonly string[];
+  readonly addressableUriSchemes: readonly string[];
 
   constructor(
     readonly manager: ConnectionManager,
-    readonly name: string,
-    { Parameters = [], Interfaces = [], EnglishName = '', Icon = '', VCardField = '' }: ProtocolProperties,
+    info: ProtocolInfo,
   ) {
     const { factory, busName, signal: owner } = manager;
-    super({ factory, busName, objectPath: Protocol[internal.pathOf](manager, name), owner, activatable: true });
-    this.setInterfaces([ProtocolInterface.name, ...Interfaces]);
-    this.parameters = new Map(Parameters.map((spec) => [spec[0], readParameter(spec)]));
-    this.englishName = EnglishName;
-    this.icon = Icon;
-    this.vcardField = VCardField;
+    super({ factory, busName, objectPath: Protocol[internal.pathOf](manager, info.name), owner, activatable: true });
+    this.setInterfaces(info.interfaces);
+    this.name = info.name;
+    this.englishName = info.englishName;
+    this.icon = info.icon;
+    this.vcardField = info.vcardField;
+    this.parameters = info.parameters;
+    this.connectionInterfaces = info.connectionInterfaces;
+    this.authenticationTypes = info.authenticationTypes;
+    this.channelClasses = info.channelClasses;
+    this.statuses = info.statuses;
+    this.avatars = info.avatars;
+    this.addressableVCardFields = info.addressableVCardFields;
+    this.addressableUriSchemes = info.addressableUriSchemes;
   }
 
   /** @internal */
@@ -59,6 +71,16 @@ export class Protocol extends Proxy {
 
   normalizeContact(id: string, options?: CallOptions): Promise<string> {
     return this.call(ProtocolInterface, 'NormalizeContact', [id], options);
+  }
+
+  /** For one of `addressableVCardFields`. */
+  normalizeVCardAddress(field: string, address: string, options?: CallOptions): Promise<string> {
+    return this.call(Addressing, 'NormalizeVCardAddress', [field, address], options);
+  }
+
+  /** For one of `addressableUriSchemes`. */
+  normalizeContactUri(uri: string, options?: CallOptions): Promise<string> {
+    return this.call(Addressing, 'NormalizeContactURI', [uri], options);
   }
 
   #wrap(values: ParameterValues): VariantMap {

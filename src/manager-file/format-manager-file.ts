@@ -18,6 +18,10 @@ function protocolGroups(name: string, properties: VariantMap): string[][] {
     qualified: true,
   });
   const { Statuses = {} } = unwrapProperties(ProtocolInterfacePresence, properties, { qualified: true });
+  // Without one of its fixed properties a class would promise too much.
+  const classes = RequestableChannelClasses.filter(([fixed]) =>
+    Object.values(fixed).every((variant) => formatValue(variant) !== undefined),
+  );
   const classGroup = (index: number): string => `${name}/class${index}`;
 
   const main = [
@@ -27,17 +31,17 @@ function protocolGroups(name: string, properties: VariantMap): string[][] {
     ...Parameters.flatMap(parameterLines),
     ...Object.entries(Statuses).map(
       ([status, [type, settable, message]]) =>
-        `status-${status}=${type}${settable ? ' settable' : ''}${message ? ' message' : ''}`,
+        `${checkKey(`status-${status}`)}=${type}${settable ? ' settable' : ''}${message ? ' message' : ''}`,
     ),
-    `RequestableChannelClasses=${formatList(RequestableChannelClasses.map((_, index) => classGroup(index)))}`,
+    `RequestableChannelClasses=${formatList(classes.map((_, index) => classGroup(index)))}`,
   ];
-  return [main, ...RequestableChannelClasses.map((each, index) => [`[${classGroup(index)}]`, ...classLines(each)])];
+  return [main, ...classes.map((each, index) => [`[${classGroup(index)}]`, ...classLines(each)])];
 }
 
 function parameterLines([name, flags, signature, fallback]: ParamSpec): string[] {
   const words = [...PARAMETER_FLAGS].filter(([, flag]) => flags & flag).map(([word]) => word);
   const defaults = flags & ConnMgrParamFlags.HasDefault ? { [`default-${name}`]: fallback } : {};
-  return [`param-${name}=${[signature, ...words].join(' ')}`, ...entries(defaults, (key) => key)];
+  return [`${checkKey(`param-${name}`)}=${[signature, ...words].join(' ')}`, ...entries(defaults, (key) => key)];
 }
 
 function classLines([fixed, allowed]: RequestableChannelClass): string[] {
@@ -49,4 +53,10 @@ function entries(values: VariantMap, keyOf: (name: string, signature: string) =>
     const text = formatValue(variant);
     return text === undefined ? [] : `${keyOf(name, variant.signature)}=${text}`;
   });
+}
+
+/** Keys have no escapes. */
+function checkKey(key: string): string {
+  if (/[=[\]\p{Cc}]|\s$/u.test(key)) throw new TypeError(`${JSON.stringify(key)} cannot be a key in a .manager file`);
+  return key;
 }

@@ -17,5 +17,6 @@ export function formatList(items: readonly string[]): string {
 export function formatValue({ signature, value }: Variant): string | undefined {
   if (signature === 's' || signature === 'o') return formatString(value as string);
   if (signature === 'as' || signature === 'ao') return formatList(value as string[]);
+  if (Object.is(value, -0) && signature === 'd') return '-0';
   return /^[bynqiuxtd]$/.test(signature) ? String(value) : undefined;
 }

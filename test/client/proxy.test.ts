@@ -1,24 +1,19 @@
-import { Bus } from '../../src';
+import { Bus, DBusError, TelepathyError } from '../../src';
 import { Implementation } from '../../src/bus/implementation';
 import { PrivateBus } from '../../src/bus/private-bus';
 import { ClientFactory, Proxy, type Feature } from '../../src/client';
 import { Debug, method, signal, writableProperty, type Descriptor } from '../../src/spec';
+import { matchRules } from './match-rules';
 
 const Counter = {
   name: 'org.example.Counter',
-  methods: { Add: method<[n: number], number>({ N: 'u' }, { Sum: 'u' }), Hang: method<[]>({}) },
+  methods: {
+    Add: method<[n: number], number>({ N: 'u' }, { Sum: 'u' }),
+    Hang: method<[]>({}),
+    Fail: method<[name: string]>({ Name: 's' }),
+  },
   signals: { Added: signal<[n: number]>({ N: 'u' }) },
   properties: { Step: writableProperty<number>('u') },
-  contactAttributes: {},
-} as const satisfies Descriptor;
-
-const Stats = {
-  name: 'org.freedesktop.DBus.Debug.Stats',
-  methods: {
-    GetConnectionStats: method<[name: string], Record<string, { value: unknown }>>({ Name: 's' }, { Stats: 'a{sv}' }),
-  },
-  signals: {},
-  properties: {},
   contactAttributes: {},
 } as const satisfies Descriptor;
 
@@ -40,6 +35,7 @@ beforeEach(async () => {
   const counter: Implementation<typeof Counter> = new Implementation(Counter, {
     Add: (n) => (counter.emit('Added', n), n + step),
     Hang: () => new Promise(() => undefined),
+    Fail: (name) => Promise.reject(new DBusError(name, 'as asked')),
     Step: { get: () => step, set: (value) => void (step = value) },
   });
   service.export('/counter', [counter]);
@@ -77,8 +73,7 @@ test('losing the owner invalidates once, fails every call, and leaves no proxy o
   const reasons: Error[] = [];
   proxy.on('invalidated', (reason) => reasons.push(reason));
   proxy.subscribe(Counter, 'Added', () => undefined);
-  const rules = async () => (await bus.daemon.call(Stats, 'GetConnectionStats', [bus.uniqueName])).MatchRules!.value;
-  expect(await rules()).toBe(2);
+  expect(await matchRules(bus)).toBe(2);
   const waiting = proxy.call(Counter, 'Hang', []).catch((error) => error);
   await proxy.call(Counter, 'Add', [0]);
   await Promise.all([proxy.once('invalidated'), service.close()]);
@@ -87,7 +82,7 @@ test('losing the owner invalidates once, fails every call, and leaves no proxy o
   expect(await waiting).toBe(reasons[0]);
   await expect(proxy.call(Counter, 'Add', [1])).rejects.toBe(reasons[0]);
   await expect(proxy.once('invalidated')).rejects.toBe(reasons[0]);
-  expect([factory.size, await rules()]).toEqual([0, 0]);
+  expect([factory.size, await matchRules(bus)]).toEqual([0, 0]);
 });
 
 test('features follow core and their dependencies, and share their work', async () => {
@@ -120,4 +115,47 @@ test('a failed core invalidates', async () => {
   proxy.coreError = new Error('broken');
   await expect(proxy.prepare()).rejects.toBe(proxy.coreError);
   expect(proxy.invalidated).toBe(proxy.coreError);
+});
+
+test("the spec's error names become codes, and others keep their name", async () => {
+  const fail = (name: string) => proxy.call(Counter, 'Fail', [name]).catch((error) => error);
+  const banned = await fail('org.freedesktop.Telepathy.Error.Channel.Banned');
+  const own = await fail('org.example.Own');
+  expect([banned.constructor, banned.code]).toEqual([TelepathyError, 'Channel.Banned']);
+  expect([own.constructor, own.dbusName]).toEqual([DBusError, 'org.example.Own']);
+});
+
+test("a proxy's own timeout applies to calls that give none", async () => {
+  proxy.timeout = 1;
+  await expect(proxy.call(Counter, 'Hang', [])).rejects.toThrow('did not answer');
+});
+
+test('no signal follows invalidation, not even the one being delivered', async () => {
+  const late = jest.fn();
+  const reason = new Error('enough');
+  proxy.subscribe(Counter, 'Added', () => proxy.invalidate(reason));
+  proxy.subscribe(Counter, 'Added', late);
+  await expect(proxy.call(Counter, 'Add', [1])).rejects.toBe(reason);
+  proxy.subscribe(Counter, 'Added', late);
+  expect(await matchRules(bus)).toBe(0);
+  expect(late).not.toHaveBeenCalled();
+});
+
+test('a feature whose dependency fails is never run', async () => {
+  const base = { name: 'base', prepare: () => Promise.reject(new Error('no base')) };
+  const top = { name: 'top', dependsOn: [base], prepare: jest.fn() };
+  await expect(proxy.require(top)).rejects.toThrow('no base');
+  expect(top.prepare).not.toHaveBeenCalled();
+  expect(proxy.isPrepared()).toBe(true);
+});
+
+test('closing the factory ends a prepare that is under way', async () => {
+  const slow = { name: 'slow', prepare: () => (factory.close(), new Promise<void>(() => undefined)) };
+  await expect(proxy.prepare(slow)).rejects.toMatchObject({ code: 'Released' });
+  expect([factory.size, await matchRules(bus)]).toEqual([0, 0]);
+});
+
+test('a name that nobody owns invalidates its proxy', async () => {
+  const orphan = new Proxy({ factory, busName: 'org.example.Nobody', objectPath: '/' });
+  expect(await orphan.once('invalidated')).toMatchObject([{ code: 'NameOwnerLost' }]);
 });

@@ -37,6 +37,10 @@ export class Served extends BaseConnection<typeof accountOnly> {
     new ChannelManager({ type: ChannelType.Text, target: HandleType.Contact, channel: Chat }),
   );
 
+  rename(id: string) {
+    this.setSelfId(id);
+  }
+
   protected connect() {
     if (this.refusal) throw this.refusal;
     this.list.markRetrieved();

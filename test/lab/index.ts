@@ -5,5 +5,6 @@ export { describeWithPeers } from './describe-with-peers';
 export { Host, type HostOptions } from './host';
 export { Lan } from './lan';
 export { Link } from './link';
+export { Ngircd, type NgircdOptions } from './ngircd';
 export { Program, type ProgramOptions } from './program';
 export { waitUntil } from './wait-until';

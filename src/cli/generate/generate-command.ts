@@ -1,7 +1,7 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { decodeText } from '../../manager-file/decode-text';
+import { decodeXml } from '../../manager-file/decode-text';
 import { UsageError, type Command } from '../command';
 import { generateSources } from './generate-sources';
 
@@ -24,7 +24,7 @@ Plain introspection data works, and so do Telepathy's enums, flags, structs, map
     if (!values.out) throw new UsageError('say where to write with --out DIR');
 
     const inputs = new Map<string, string>();
-    for (const file of files) inputs.set(file, decodeText(await readFile(file), file));
+    for (const file of files) inputs.set(file, decodeXml(await readFile(file), file));
     const sources = generateSources(inputs, values.runtime);
     await mkdir(values.out, { recursive: true });
     for (const [name, text] of sources) await writeFile(join(values.out, name), text);
