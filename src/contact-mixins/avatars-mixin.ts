@@ -90,6 +90,11 @@ export class AvatarsMixin extends ConnectionMixin {
     }
   }
 
+  /** Makes a contact's token unknown again. The spec has no signal for that. */
+  forget(contact: Handle): void {
+    this.tokens.delete(contact);
+  }
+
   /** @internal */
   override [internal.selfChanged](previous: Handle): void {
     const token = this.tokens.get(previous);

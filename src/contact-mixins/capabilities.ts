@@ -1,0 +1,96 @@
+import { qualify, unwrapProperties, wrapProperties } from '../bus/variants';
+import { ChannelType } from '../spec/channel-type';
+import { Channel } from '../spec/generated/channel';
+import { ChannelInterfaceFileTransferMetadata as Metadata } from '../spec/generated/channel-interface-file-transfer-metadata';
+import { HandleType } from '../spec/generated/connection';
+import type { HandlerCapabilities } from '../spec/generated/connection-interface-contact-capabilities';
+import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
+import type { VariantMap } from '../spec/variant';
+
+/** What can be done with someone. Whatever is left out cannot. */
+export interface Capabilities {
+  /** They can chat one to one. */
+  readonly text?: boolean;
+  /** They can be invited to chat rooms. */
+  readonly rooms?: boolean;
+  /** They can be sent files. */
+  readonly files?: boolean;
+  /** A file for them may carry a service name and metadata. */
+  readonly fileMetadata?: boolean;
+  /** The services of theirs that take files, such as `org.example.Chess`. */
+  readonly fileServices?: readonly string[];
+  /** Any other types of channel that can be opened with them: see `ChannelType`. */
+  readonly otherTypes?: readonly string[];
+}
+
+/** What the user's clients can take from others, all together. Lists are sorted and have no repeats. */
+export interface ClientCapabilities extends Required<Omit<Capabilities, 'fileMetadata'>> {
+  /** The clients' capability tokens, such as those that name codecs. */
+  readonly tokens: readonly string[];
+}
+
+const QUALIFIED = { qualified: true };
+const SERVICE_NAME = qualify(Metadata, 'ServiceName');
+const METADATA = [SERVICE_NAME, qualify(Metadata, 'Metadata')];
+
+/** Narrows what the connection offers to what will work with one contact, so nothing else is ever promised. */
+export function channelClassesOf(
+  capabilities: Capabilities,
+  offered: readonly RequestableChannelClass[],
+): RequestableChannelClass[] {
+  return offered.flatMap((offer) => {
+    const { ChannelType: type = '', TargetHandleType: target } = unwrapProperties(Channel, offer[0], QUALIFIED);
+    if (target === HandleType.Room) return type === ChannelType.Text && capabilities.rooms ? [offer] : [];
+    if (target !== HandleType.Contact) return [];
+    if (type === ChannelType.FileTransfer) return fileClassesOf(capabilities, offer);
+    return (type === ChannelType.Text ? capabilities.text : capabilities.otherTypes?.includes(type)) ? [offer] : [];
+  });
+}
+
+function fileClassesOf(
+  { files, fileMetadata, fileServices = [] }: Capabilities,
+  [fixed, allowed]: RequestableChannelClass,
+): RequestableChannelClass[] {
+  const general = [fixed, allowed.filter((name) => fileMetadata || !METADATA.includes(name))] as const;
+  const services = allowed.includes(SERVICE_NAME) ? sorted(fileServices) : [];
+  const specific = services.map((ServiceName): RequestableChannelClass => [
+    { ...fixed, ...wrapProperties(Metadata, { ServiceName }, QUALIFIED) },
+    allowed.filter((name) => name !== SERVICE_NAME),
+  ]);
+  return files ? [general, ...specific] : specific;
+}
+
+/** Sums up the clients' channel filters, leaving out those for channels that only the user can start. */
+export function combineClients(clients: readonly HandlerCapabilities[]): ClientCapabilities {
+  const filters = clients.flatMap(([, classes]) => classes.map(readFilter)).filter(({ requested }) => !requested);
+  const towards = (wanted: HandleType): Filter[] => filters.filter(({ target = wanted }) => target === wanted);
+  const direct = towards(HandleType.Contact);
+  const files = direct.filter(({ type }) => type === ChannelType.FileTransfer);
+  const others = direct.filter(({ type }) => type !== ChannelType.Text && type !== ChannelType.FileTransfer);
+  return {
+    text: direct.some(({ type }) => type === ChannelType.Text),
+    rooms: towards(HandleType.Room).some(({ type }) => type === ChannelType.Text),
+    files: files.some(({ service }) => !service),
+    fileServices: sorted(files.flatMap(({ service }) => service || [])),
+    otherTypes: sorted(others.flatMap(({ type }) => type || [])),
+    tokens: sorted(clients.flatMap(([, , tokens]) => tokens)),
+  };
+}
+
+/** Undefined matches anything. */
+interface Filter {
+  readonly type?: string;
+  readonly target?: HandleType;
+  readonly requested?: boolean;
+  readonly service?: string;
+}
+
+function readFilter(filter: VariantMap): Filter {
+  const channel = unwrapProperties(Channel, filter, QUALIFIED);
+  const service = unwrapProperties(Metadata, filter, QUALIFIED).ServiceName;
+  return { type: channel.ChannelType, target: channel.TargetHandleType, requested: channel.Requested, service };
+}
+
+function sorted(values: readonly string[]): string[] {
+  return [...new Set(values)].sort();
+}

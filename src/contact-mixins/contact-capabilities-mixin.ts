@@ -1,0 +1,123 @@
+import { isDeepStrictEqual } from 'node:util';
+import * as internal from '../base-channel/internal';
+import { ConnectionMixin } from '../base-connection/connection-mixin';
+import { inBackground } from '../bus/errors';
+import type { Awaitable, Implementation } from '../bus/implementation';
+import type { Handle } from '../handles/handle-repository';
+import { ConnectionStatus } from '../spec/generated/connection';
+import {
+  ConnectionInterfaceContactCapabilities as ContactCapabilities,
+  type HandlerCapabilities,
+} from '../spec/generated/connection-interface-contact-capabilities';
+import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
+import { channelClassesOf, combineClients, type Capabilities, type ClientCapabilities } from './capabilities';
+import { Turns } from './turns';
+
+export interface ContactCapabilitiesOptions {
+  /** What holds for a contact whom `update` has not named. Without it, their capabilities are unknown. */
+  readonly fallback?: Capabilities;
+  /**
+   * Tells the network what the user's clients can take, and passes the user's new capabilities to `update`. Ignore what
+   * the protocol cannot express. Called while connected, one at a time, when `clients` has changed since `connect`
+   * began: read it there for the first announcement. Throw a TelepathyError to fail.
+   */
+  advertise?(clients: ClientCapabilities): Awaitable<void>;
+}
+
+/** ContactCapabilities: which channels will work with each contact, and which the user's clients can take. */
+export class ContactCapabilitiesMixin extends ConnectionMixin {
+  private readonly known = new Map<Handle, Capabilities>();
+  private readonly handlers = new Map<string, HandlerCapabilities>();
+  private readonly turns = new Turns();
+  private combined = combineClients([]);
+  /** What the network has been told. Undefined when `connect` may have read either of two values. */
+  private advertised?: ClientCapabilities = this.combined;
+
+  private readonly dbus: Implementation<typeof ContactCapabilities> = this.implement(ContactCapabilities, {
+    UpdateCapabilities: (handlers) => this.updateClients(handlers),
+    GetContactCapabilities: (contacts) => {
+      this.connection.checkConnected();
+      this.connection.contactHandles.check(contacts);
+      const known = contacts.filter((contact) => this.get(contact));
+      return new Map(known.map((contact) => [contact, this.describe(contact) ?? []]));
+    },
+  });
+
+  constructor(private readonly options: ContactCapabilitiesOptions = {}) {
+    super();
+    this.provideAttributes(ContactCapabilities, { capabilities: (contact) => this.describe(contact) });
+  }
+
+  /** What the user's clients have said that they can take, before Connect or since. */
+  get clients(): ClientCapabilities {
+    return this.combined;
+  }
+
+  /** A contact's capabilities, or undefined if they are not known. */
+  get(contact: Handle): Capabilities | undefined {
+    return this.known.get(contact) ?? this.options.fallback;
+  }
+
+  /**
+   * Records capabilities, and signals those that changed, together. Clients hear only of those for which the connection
+   * has a channel manager.
+   */
+  update(capabilities: Iterable<readonly [Handle, Capabilities]>): void {
+    const wanted = new Map(capabilities);
+    this.connection.contactHandles.check(wanted.keys());
+    const changed = new Map<Handle, RequestableChannelClass[]>();
+    for (const [contact, each] of wanted) {
+      const before = this.describe(contact);
+      this.known.set(contact, each);
+      const after = this.describe(contact) ?? [];
+      if (!isDeepStrictEqual(before, after)) changed.set(contact, after);
+    }
+    if (changed.size === 0 || this.connection.status !== ConnectionStatus.Connected) return;
+    this.dbus.emit('ContactCapabilitiesChanged', changed);
+  }
+
+  /** Returns a contact to the fallback if there is one. Otherwise they become unknown, for which there is no signal. */
+  forget(contact: Handle): void {
+    if (this.options.fallback) this.update([[contact, this.options.fallback]]);
+    this.known.delete(contact);
+  }
+
+  /** @internal */
+  override [internal.selfChanged](previous: Handle): void {
+    const capabilities = this.known.get(previous);
+    this.forget(previous);
+    if (capabilities) this.update([[this.connection.selfHandle, capabilities]]);
+  }
+
+  protected override connected(): void {
+    if (!this.advertised) inBackground('advertising capabilities', () => this.advertise());
+  }
+
+  private describe(contact: Handle): RequestableChannelClass[] | undefined {
+    const capabilities = this.get(contact);
+    return capabilities && channelClassesOf(capabilities, this.connection[internal.channelClasses]);
+  }
+
+  private async updateClients(handlers: readonly HandlerCapabilities[]): Promise<void> {
+    for (const handler of handlers) {
+      const [name, classes, tokens] = handler;
+      if (classes.length + tokens.length > 0) this.handlers.set(name, handler);
+      else this.handlers.delete(name);
+    }
+    this.combined = combineClients([...this.handlers.values()]);
+
+    const { status } = this.connection;
+    if (status === ConnectionStatus.Connected) await this.advertise();
+    else if (status === ConnectionStatus.Disconnected) this.advertised = this.combined;
+    else if (!isDeepStrictEqual(this.advertised, this.combined)) this.advertised = undefined;
+  }
+
+  private advertise(): Promise<void> {
+    return this.turns.take(this.connection.signal, async () => {
+      const { clients } = this;
+      if (isDeepStrictEqual(clients, this.advertised)) return;
+      await this.options.advertise?.(clients);
+      this.advertised = clients;
+    });
+  }
+}
