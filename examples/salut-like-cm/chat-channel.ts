@@ -23,9 +23,15 @@ const CHAT_STATES: readonly ChatState[] = ['gone', 'inactive', 'active', 'paused
 export class ChatChannel extends BaseChannel<LinkLocalConnection> {
   private readonly contact = this.connection.network.contacts.hold(this.targetId, this.signal);
   private readonly text = this.use(
-    new TextMixin({ messageTypes: MESSAGE_TYPES, reports: ['failed'], send: (message) => this.send(message) }),
+    new TextMixin({
+      messageTypes: MESSAGE_TYPES,
+      reports: ['failed'],
+      send: (message) => this.send(message),
+      pause: (paused) => this.pause(paused),
+    }),
   );
   private readonly states = this.use(new ChatStateMixin({ send: (state) => this.sendState(state) }));
+  private resuming?: NodeJS.Immediate;
 
   receive({ id: token, message, state, bounce }: ReceivedChat): void {
     if (bounce) {
@@ -40,6 +46,16 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
   /** Whatever they were typing, they are not any more. */
   contactLeft(): void {
     this.states.update(this.targetHandle, ChannelChatState.Inactive);
+  }
+
+  private pause(paused: boolean): void {
+    const { signal, network } = this.connection;
+    clearImmediate(this.resuming);
+    if (paused) return network.switchboard.pause(this.targetId);
+    // Not at once: this channel may be halfway gone, and what has waited must then open the next one.
+    this.resuming = setImmediate(() => {
+      if (!signal.aborted) network.switchboard.resume(this.targetId);
+    });
   }
 
   /** Dialling can take seconds, so the client is answered now, and hears of a failure in a delivery report. */

@@ -26,7 +26,12 @@ import { telepathyErrorOf, withTelepathyErrors } from './telepathy-error-of';
 /** A room that the user is in, is entering, or has been invited to. However the channel ends, the room is left. */
 export class RoomChannel extends BaseChannel<LinkLocalConnection> {
   private readonly text = this.use(
-    new TextMixin({ messageTypes: MESSAGE_TYPES, reports: ['failed'], send: (message) => this.send(message) }),
+    new TextMixin({
+      messageTypes: MESSAGE_TYPES,
+      reports: ['failed'],
+      send: (message) => this.send(message),
+      pause: (paused) => (this.backlogged = paused),
+    }),
   );
   private readonly group: GroupMixin = this.use(
     new GroupMixin({
@@ -46,6 +51,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
   );
   private readonly guests = new GuestList(this.connection, this.group, this.signal);
   private room?: Room;
+  private backlogged = false;
   /** Where the invitation said that the room is. */
   private invitedTo?: Group;
 
@@ -92,28 +98,35 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
         this.config.permit(true);
         this.config.markRetrieved();
       },
-      joined: (names) => this.group.update({ members: names.map((name) => this.handleOf(name)) }),
+      joined: (names) => this.group.update({ members: this.handlesOf(names) }),
       left: (names, why) => {
-        const removed = names.map((name) => this.handleOf(name));
+        const removed = this.handlesOf(names);
         if (why === 'failed') this.group.update({ removed, reason: Reason.Offline });
         else for (const actor of removed) this.group.update({ removed: [actor], actor });
       },
       message: (sender, message, token) => {
-        this.text.receive({ sender: this.handleOf(sender), token, ...fromWire(message) });
+        const handle = this.handleOf(sender);
+        this.text.receive({ sender: handle, nickname: handle ? undefined : sender, token, ...fromWire(message) });
+        // A member who stopped reading would hold up the whole room, so the only way to hear no more is to leave.
+        if (this.backlogged) this.drop(new RoomError('unavailable', 'too many messages are unread'));
       },
       changed: (settings) => this.show(settings),
-      failed: (error) => {
-        const { members, remotePending } = this.group;
-        this.room = undefined;
-        this.group.update({
-          removed: [...members, ...remotePending],
-          reason: Reason.Error,
-          error: telepathyErrorOf(error),
-        });
-        // After the reports on messages that were waiting, so that they reach the user.
-        setImmediate(() => void (this.room ?? this.close()));
-      },
+      failed: (error) => this.drop(error),
     };
+  }
+
+  /** Takes the user out of the room. What is unread stays. */
+  private drop(error: RoomError): void {
+    const { members, remotePending } = this.group;
+    void this.room?.leave();
+    this.room = undefined;
+    this.group.update({
+      removed: [...members, ...remotePending],
+      reason: Reason.Error,
+      error: telepathyErrorOf(error),
+    });
+    // After the reports on messages that were waiting, so that they reach the user.
+    setImmediate(() => void (this.room ?? this.close()));
   }
 
   private send(message: OutgoingMessage): void {
@@ -144,7 +157,13 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
     });
   }
 
+  /** Zero, which is nobody in particular, once too many names have been seen. */
   private handleOf(name: string): Handle {
-    return this.connection.contactHandles.ensure(name);
+    const { contactHandles, network } = this.connection;
+    return contactHandles.lookUp(name) ?? (network.rooms.names.admit(name) ? contactHandles.ensure(name) : 0);
+  }
+
+  private handlesOf(names: readonly string[]): Handle[] {
+    return names.map((name) => this.handleOf(name)).filter((handle) => handle !== 0);
   }
 }

@@ -2,6 +2,7 @@ import { Logger, onAbort } from 'telepathy-ts';
 import type { DnsSd, Link, Service, Txt } from '../dns-sd/dns-sd';
 import { canonicalAddress } from './canonical-address';
 import { ContactRecord, type Contact } from './contact';
+import { NameBudget } from './name-budget';
 import { changedFields, PRESENCE_SERVICE, profileFromTxt, type ProfileField } from './profile';
 import { ServiceResolver } from './service-resolver';
 
@@ -40,6 +41,7 @@ export interface ContactListener {
 export class ContactManager {
   private readonly contacts = new Map<string, ContactRecord>();
   private readonly listeners = new Set<ContactListener>();
+  private readonly names = new NameBudget('on the LAN');
   private self = '';
   private warnedOfLimit = false;
 
@@ -101,6 +103,11 @@ export class ContactManager {
     const contact = this.acquire(name);
     onAbort(signal, () => this.release(contact));
     return contact;
+  }
+
+  /** Says that a contact could not be reached. They go offline in ten seconds, unless their services still answer. */
+  reconfirm(name: string): void {
+    for (const service of this.contacts.get(name)?.services.values() ?? []) service.reconfirm();
   }
 
   private acquire(name: string): ContactRecord {
@@ -179,7 +186,7 @@ export class ContactManager {
 
   /** Our own name is followed like any other, but kept offline: after a conflict it is someone else's. */
   private updateOnline(contact: ContactRecord): void {
-    const online = contact.resolved && contact.name !== this.self;
+    const online = contact.resolved && contact.name !== this.self && this.names.admit(contact.name);
     if (online === contact.online) return;
     contact.online = online;
     this.notify((listener) => (online ? listener.appeared?.(contact) : listener.gone?.(contact)));

@@ -43,6 +43,10 @@ export class ServiceResolver {
     return this.addresses.map((address) => ({ address, port: this.port }));
   }
 
+  reconfirm(): void {
+    this.dnsSd.reconfirm(this.service);
+  }
+
   /** Stops the resolve, and with it the lookup. Safe to repeat. */
   free(): void {
     this.lifetime.abort();

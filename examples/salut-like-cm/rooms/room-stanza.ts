@@ -4,6 +4,7 @@ import { decodeChat, encodeChat, type ChatMessage } from '../xmpp/chat-message';
 import { xml, type Element } from '../xmpp/element';
 import { NS } from '../xmpp/namespaces';
 import { parseDocument } from '../xmpp/stream-parser';
+import { detach } from '../xmpp/xml-text';
 import { MAX_SETTING_BYTES, SETTING_NAMES, type Setting } from './room-settings';
 
 /** The longest name that Clique can carry. */
@@ -50,7 +51,7 @@ function decodeSetting({ name: tag, namespace, attributes, text: value }: Elemen
   const [time, version] = [wholeNumber(attributes.time), wholeNumber(attributes.version)];
   if (!name || namespace !== NS.roomSettings || !author || time === undefined || version === undefined) return [];
   if (Buffer.byteLength(value) > MAX_SETTING_BYTES || Buffer.byteLength(author) > MAX_AUTHOR_BYTES) return [];
-  return [{ name, value, author, time, version }];
+  return [{ name, value, author: detach(author), time, version }];
 }
 
 function wholeNumber(text = ''): number | undefined {

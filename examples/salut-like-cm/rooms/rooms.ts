@@ -1,3 +1,4 @@
+import { NameBudget } from '../contacts/name-budget';
 import { onAbort } from 'telepathy-ts';
 import { foldCase } from '../dns-sd/names';
 import type { Room, RoomContext, RoomOptions } from './room';
@@ -8,6 +9,8 @@ export const MAX_ROOMS = 64;
 
 /** The rooms that one user is in. */
 export class Rooms {
+  /** For the members and editors of all the rooms together. */
+  readonly names = new NameBudget('in rooms');
   private readonly current = new Map<string, Room>();
   /** Those that are still saying goodbye too. */
   private readonly all = new Set<Room>();

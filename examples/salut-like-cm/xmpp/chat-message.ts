@@ -2,6 +2,7 @@ import { xml, type Element } from './element';
 import { NS } from './namespaces';
 import { StanzaError } from './stanza-error';
 import { MAX_STANZA_ELEMENTS } from './stream-parser';
+import { detach } from './xml-text';
 
 const CHAT_STATES = ['active', 'composing', 'paused', 'inactive', 'gone'] as const;
 const ACTION_PREFIX = '/me ';
@@ -79,9 +80,4 @@ function messageOf(stanza: Element): ChatMessage | undefined {
 function stateOf(stanza: Element): ChatState | undefined {
   const name = stanza.elements.find(({ namespace }) => namespace === NS.chatStates)?.name;
   return CHAT_STATES.find((state) => state === name);
-}
-
-/** A parsed string is a slice that keeps its whole chunk of input alive, and an unread message is kept for long. */
-function detach(text: string): string {
-  return Buffer.from(text).toString();
 }

@@ -1,4 +1,4 @@
-import { Lifetime, messageOf, onAbort } from 'telepathy-ts';
+import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
 import type { Clock } from '../clock';
 import type { Element } from './element';
 import { SendError } from './send-error';
@@ -8,6 +8,8 @@ import type { Route, XmppStream } from './xmpp-stream';
 export const MAX_QUEUED_BYTES = 4 * 1024 * 1024;
 /** After this long, what we wrote on one stream can no longer be overtaken by what we write on another. */
 const SETTLING_TIME = 5000;
+
+const log = new Logger('xmpp');
 
 /** A stanza, with the contact whose stream carried it. Its own `from` proves nothing: do not read it. */
 export interface Received extends Route {
@@ -21,6 +23,10 @@ export interface PeerHost {
   dial(signal: AbortSignal): Promise<XmppStream>;
   /** Must not throw. */
   received(received: Received): void;
+  /** Whether this host still has the address. */
+  owns(localAddress: string): boolean;
+  /** A dial has failed, or a stream has broken. */
+  failed(): void;
   /** The last stream or dial has ended. */
   emptied(): void;
 }
@@ -42,6 +48,7 @@ export class Peer {
   private dialling: Lifetime | undefined;
   private writer: XmppStream | undefined;
   private lastWrite = 0;
+  private lastAdoption = 0;
   private queuedBytes = 0;
   private paused = false;
   private closing = false;
@@ -76,9 +83,14 @@ export class Peer {
 
   /** Takes an open stream, whichever side dialled. */
   adopt(stream: XmppStream): void {
+    // Too late to have crossed with the last one: whoever dialled has no use for the older streams.
+    const now = this.host.clock.now();
+    if (now - this.lastAdoption > SETTLING_TIME) this.writer = undefined;
+    this.lastAdoption = now;
     this.streams.add(stream);
     onAbort(stream.signal, () => {
       this.streams.delete(stream);
+      if (stream.failed) this.host.failed();
       this.reportIfEmpty();
     });
     if (stream.writable) for (const waiter of this.waiters.splice(0)) this.whenOpen(waiter);
@@ -90,6 +102,21 @@ export class Peer {
     if (paused === this.paused) return;
     this.paused = paused;
     for (const stream of this.streams) this.applyPause(stream);
+  }
+
+  /** Whether a stream has lost its address on this host. Its other end cannot know that. */
+  get stranded(): boolean {
+    return [...this.streams].some(({ route }) => !this.host.owns(route.localAddress));
+  }
+
+  /** Closes the streams to any other address, so that what is sent next goes to where the contact is now. */
+  keepTo(addresses: readonly string[]): void {
+    for (const stream of this.streams) {
+      const { remoteAddress } = stream.route;
+      if (addresses.includes(remoteAddress)) continue;
+      log.debug(`${this.name} has left ${remoteAddress}`);
+      stream.close();
+    }
   }
 
   /** Fails what waits for a stream, and closes the streams: their other ends may be dead without our knowing. */
@@ -121,6 +148,7 @@ export class Peer {
 
   /** Keeps to one stream while order is at stake. Otherwise the newest is the likeliest to have someone at its end. */
   private chooseWriter(): XmppStream | undefined {
+    for (const stream of this.streams) if (!this.host.owns(stream.route.localAddress)) stream.close();
     const now = this.host.clock.now();
     const settled = now - this.lastWrite > SETTLING_TIME;
     if (settled || !this.writer?.writable) this.writer = [...this.streams].findLast((stream) => stream.writable);
@@ -139,6 +167,7 @@ export class Peer {
       // `hangUp` has dealt with the waiters of an attempt that it ended. Any that wait now are another attempt's.
       if (this.dialling === attempt) {
         this.failWaiters(error instanceof SendError ? error : new SendError('unreachable', messageOf(error)));
+        this.host.failed();
       }
       attempt.abort();
     }

@@ -10,6 +10,9 @@ export const MAX_STANZA_DEPTH = 64;
 /** An element takes far more memory than the four characters of `<a/>`, so size alone is not bound enough. */
 export const MAX_STANZA_ELEMENTS = 16_384;
 
+/** Of the names that XML allows, those whose local part is a name too (Namespaces in XML, section 4). */
+const PREFIXED_NAME = /^[^:]+:[^\u0300-\u036f:\d.\u00b7\u203f\u2040-][^:]*$/;
+
 export interface ParserListener {
   /** The root's start tag. The root never gets children. */
   opened(root: Element): void;
@@ -67,6 +70,7 @@ export class StreamParser {
     if (++this.stanzaElements > MAX_STANZA_ELEMENTS) throw overLimit(`${MAX_STANZA_ELEMENTS} elements`);
 
     const colon = name.indexOf(':');
+    if (colon >= 0 && !PREFIXED_NAME.test(name)) throw new StreamError('not-well-formed', 'a tag has a stray colon');
     const declaration = colon < 0 ? 'xmlns' : `xmlns:${name.slice(0, colon)}`;
     const element = new Element(name.slice(colon + 1), attributes[declaration] ?? this.lookUp(declaration), attributes);
     if (depth > 1) this.open.at(-1)?.children.push(element);

@@ -1,7 +1,8 @@
 import type { AddressInfo, Server, Socket } from 'node:net';
-import { Lifetime, Logger, onAbort } from 'telepathy-ts';
+import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
 import { systemClock, type Clock } from '../clock';
 import { canonicalAddress } from '../contacts/canonical-address';
+import type { Contact } from '../contacts/contact';
 import type { ContactManager } from '../contacts/contact-manager';
 import { answer } from './answer';
 import type { StreamContext } from './await-discovery';
@@ -10,6 +11,7 @@ import type { Element } from './element';
 import { IqRouter } from './iq-router';
 import { listen } from './listen';
 import { NS } from './namespaces';
+import { OwnAddresses } from './own-addresses';
 import { Peer, type Received } from './peer';
 import { SendError } from './send-error';
 import { StreamError } from './stream-error';
@@ -41,6 +43,9 @@ export class Switchboard {
   private readonly peers = new Map<string, Peer>();
   private readonly paused = new Set<string>();
   private readonly incoming = new Set<XmppStream>();
+  private readonly ownAddresses: OwnAddresses;
+  /** Contacts that we lost with our own link, while we had a stream. */
+  private readonly stranded = new Set<string>();
   private outgoingCount = 0;
   private server: Server | undefined;
   private closed: Promise<void> | undefined;
@@ -49,7 +54,11 @@ export class Switchboard {
     const { contacts, clock = systemClock } = options;
     this.context = { contacts, clock };
     this.iq = new IqRouter((contact, stanza) => this.send(contact, stanza), clock);
-    contacts.watch({ gone: ({ name }) => this.hangUp(name) }, this.lifetime.signal);
+    this.ownAddresses = new OwnAddresses(clock);
+    contacts.watch(
+      { located: (contact) => this.follow(contact), gone: ({ name }) => this.hangUp(name) },
+      this.lifetime.signal,
+    );
   }
 
   /** Starts to take calls, and gives the port to announce. Call it once. */
@@ -121,7 +130,19 @@ export class Switchboard {
     return this.peerOf(contact);
   }
 
+  private follow({ name, endpoints }: Contact): void {
+    this.peers.get(name)?.keepTo(endpoints.map(({ address }) => address));
+    // They never heard us hang up, and would write into the dead stream. A newer one takes its place.
+    if (this.stranded.delete(name)) {
+      this.route(name).then(
+        () => log.debug(`called ${name} back`),
+        (error: unknown) => log.debug(`cannot call ${name} back: ${messageOf(error)}`),
+      );
+    }
+  }
+
   private hangUp(contact: string): void {
+    if (this.peers.get(contact)?.stranded) this.stranded.add(contact);
     this.peers.get(contact)?.hangUp(offline(contact));
     this.iq.failRequests(offline(contact), contact);
   }
@@ -135,6 +156,8 @@ export class Switchboard {
         clock: this.context.clock,
         dial: (signal) => this.dial(contact, signal),
         received: (received) => this.dispatch(received),
+        owns: (address) => this.ownAddresses.has(address),
+        failed: () => this.context.contacts.reconfirm(contact),
         emptied: () => {
           if (this.peers.get(contact) === peer) this.peers.delete(contact);
           this.endIfDrained();

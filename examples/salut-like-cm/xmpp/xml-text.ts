@@ -21,6 +21,11 @@ export function replaceForbidden(text: string): string {
   return text.replace(FORBIDDEN, REPLACEMENT);
 }
 
+/** A copy to keep. A parsed string is a slice, which keeps its whole chunk of input alive. */
+export function detach(text: string): string {
+  return Buffer.from(text).toString();
+}
+
 export function escapeText(text: string): string {
   return replaceForbidden(text).replace(/[&<>\r]/g, escape);
 }

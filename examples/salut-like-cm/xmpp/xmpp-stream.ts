@@ -78,6 +78,11 @@ export class XmppStream {
     return this.lifetime.signal;
   }
 
+  /** Whether it went wrong, as opposed to being closed. */
+  get failed(): boolean {
+    return this.failure !== undefined;
+  }
+
   get writable(): boolean {
     return this.state === 'open' && !this.inputEnded && this.socket.writable;
   }

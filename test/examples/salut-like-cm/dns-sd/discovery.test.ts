@@ -124,3 +124,16 @@ test('500 services that give only what is asked resolve in batches', async () =>
   expect(browse.map(({ truncated }) => truncated)).toEqual(browse.map((_, n) => n < browse.length - 1));
   expect(Math.max(...[...queries, ...browse].map(({ size }) => size))).toBeLessThanOrEqual(1452);
 });
+
+test.each([
+  ['stays if it answers', false, [KEY]],
+  ['goes in ten seconds if it does not', true, []],
+])('a service in doubt %s', async (_, partitioned, after) => {
+  const { clock, lan, bob, roster } = await meet();
+  lan.partitioned = partitioned;
+  bob.dnsSd.reconfirm({ name: 'ada.l@host', type: TYPE, interface: 'lan0', family: 'IPv4' });
+  clock.advance(9999);
+  expect(Object.keys(roster)).toEqual([KEY]);
+  clock.advance(2);
+  expect(Object.keys(roster)).toEqual(after);
+});

@@ -28,7 +28,7 @@ export async function user(name: string) {
   });
 
   return {
-    ...{ name, port, clock, board, received, events },
+    ...{ name, dns, port, clock, board, received, events },
     discover: (other: { name: string; port: number }, addresses = ['127.0.0.1']) =>
       dns.announce(serviceOf(other.name), { port: other.port, addresses }),
     say: (to: string, text: string) => board.send(to, encodeChat({ message: { kind: 'normal', text } })),
@@ -53,8 +53,8 @@ export function header(attributes = '') {
 }
 
 /** Calls as a bare peer. `ended` gives all that it was told. */
-export function call(port: number, text: string) {
-  const socket = connect(port, '127.0.0.1');
+export function call(port: number, text: string, localAddress = '127.0.0.1') {
+  const socket = connect({ port, host: '127.0.0.1', localAddress });
   cleanUps.push(() => socket.destroy());
   let output = '';
   socket.on('data', (bytes) => (output += bytes)).on('error', ({ message }) => (output += message));

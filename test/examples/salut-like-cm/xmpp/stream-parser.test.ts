@@ -48,7 +48,7 @@ test('a standalone document is parsed whole', () => {
   expect(parseDocument('<?xml version="1.0"?>\n<a>x<b/></a>\n').toString()).toBe('<a>x<b/></a>');
 });
 
-test.each(['', '<a>', '<a/><a/>', '<a></b>', '<a>&nbsp;</a>', '<!DOCTYPE a [<!ENTITY b "c">]><a/>'])(
+test.each(['', '<a>', '<a/><a/>', '<a></b>', '<p:/>', '<p:1/>', '<a>&nbsp;</a>', '<!DOCTYPE a [<!ENTITY b "c">]><a/>'])(
   '%j is refused',
   (document) => {
     expect(() => parseDocument(document)).toThrow(expect.objectContaining({ name: 'StreamError' }));
