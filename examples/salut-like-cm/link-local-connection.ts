@@ -1,45 +1,30 @@
 import {
-  AliasMixin,
   BaseConnection,
   ChannelManager,
   ChannelType,
-  ContactListMixin,
   HandleType,
   Logger,
   messageOf,
-  PresenceMixin,
-  SubscriptionState,
   TelepathyError,
+  type ConnectionInit,
   type ConnectResult,
 } from 'telepathy-ts';
 import { ChatChannel } from './chat-channel';
-import type { Contact } from './contacts/contact';
 import { Network } from './network';
 import { publishedName, type parameters } from './parameters';
-import { presenceOf, profileOf, STATUSES, type StatusName } from './presence';
 import { RoomListChannel } from './room-list-channel';
 import { RoomManager } from './room-manager';
 import { decodeInvitation, type Invitation } from './rooms/invitation';
 import { isRoomName, ROOM_NAME_RULE } from './rooms/room-name';
+import { Roster } from './roster';
 import { decodeChat } from './xmpp/chat-message';
 import type { Received } from './xmpp/peer';
 
 const log = new Logger('rooms');
 
-/** Everyone on a link sees everyone else. */
-const MUTUAL = { subscribe: SubscriptionState.Yes, publish: SubscriptionState.Yes };
-
 /** Shows the LAN to Telepathy clients. The contact list is whoever is there now. */
 export class LinkLocalConnection extends BaseConnection<typeof parameters> {
-  private readonly list = this.use(new ContactListMixin());
-  private readonly aliases = this.use(new AliasMixin());
-  private readonly presence = this.use(
-    new PresenceMixin<StatusName>({
-      statuses: STATUSES,
-      fallback: 'offline',
-      publish: (presence) => this.network.describe(profileOf(presence)),
-    }),
-  );
+  private readonly roster: Roster = new Roster(this);
   readonly chats: ChannelManager<ChatChannel> = this.manage(
     new ChannelManager({ type: ChannelType.Text, target: HandleType.Contact, channel: ChatChannel }),
   );
@@ -48,6 +33,11 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     new ChannelManager({ type: ChannelType.RoomList, target: HandleType.None, channel: RoomListChannel }),
   );
   private opened?: Network;
+
+  constructor(init: ConnectionInit) {
+    super(init);
+    for (const mixin of this.roster.mixins) this.use(mixin);
+  }
 
   /** Opened on first use, which is in `connect`. */
   get network(): Network {
@@ -59,16 +49,13 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
 
   protected async connect(): Promise<ConnectResult> {
     const { 'first-name': firstName, 'last-name': lastName, nickname, email, jid } = this.parameters;
-    this.network.describe({ firstName, lastName, nickname, email, jid, ...profileOf(this.presence.own) });
+    this.network.describe({ firstName, lastName, nickname, email, jid });
     this.network.contacts.watch({
-      appeared: (contact) => this.show(contact),
-      changed: (contact) => this.show(contact),
-      gone: (contact) => this.hide(contact),
-      forgotten: (contact) => this.forget(contact),
+      gone: ({ name }) => this.chats.get(this.contactHandles.ensure(name))?.contactLeft(),
     });
+    this.roster.start();
     const selfId = await this.network.join(publishedName(this.parameters));
-    this.aliases.update([[this.contactHandles.ensure(selfId), this.network.alias]]);
-    this.list.markRetrieved();
+    this.roster.joined(selfId);
     return { selfId };
   }
 
@@ -83,26 +70,7 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
 
   private rename(name: string): void {
     this.setSelfId(name);
-    this.aliases.update([[this.selfHandle, this.network.alias]]);
-  }
-
-  private show({ name, alias, profile }: Contact): void {
-    const handle = this.contactHandles.ensure(name);
-    this.aliases.update([[handle, alias]]);
-    this.presence.update([[handle, presenceOf(profile)]]);
-    this.list.update([[handle, MUTUAL]]);
-  }
-
-  private hide({ name }: Contact): void {
-    const handle = this.contactHandles.ensure(name);
-    this.chats.get(handle)?.contactLeft();
-    if (handle !== this.selfHandle) this.presence.update([[handle, { status: 'offline' }]]);
-    this.list.remove([handle]);
-  }
-
-  private forget({ name }: Contact): void {
-    const handle = this.contactHandles.lookUp(name);
-    if (handle && handle !== this.selfHandle) this.aliases.update([[handle, '']]);
+    this.roster.showSelf(name);
   }
 
   private receive({ contact, stanza }: Received): void {

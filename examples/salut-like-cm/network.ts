@@ -1,17 +1,18 @@
+import { guessFeatures } from './capabilities';
 import { systemClock } from './clock';
 import { ContactManager } from './contacts/contact-manager';
-import { aliasOf, PRESENCE_SERVICE, txtFromProfile, type Profile } from './contacts/profile';
-import type { Publication } from './dns-sd/dns-sd';
+import { PRESENCE_SERVICE, profileFromTxt, txtFromProfile, type Profile } from './contacts/profile';
+import type { Publication, Txt } from './dns-sd/dns-sd';
 import { openDnsSd } from './dns-sd/open-dns-sd';
+import { decodeTxt, encodeTxt } from './dns-sd/txt-codec';
 import { openGroupSocket } from './rooms/group-socket';
 import { RoomDirectory } from './rooms/room-directory';
 import { Rooms } from './rooms/rooms';
-import { capsVersionOf, serveDiscoInfo, type DiscoInfo } from './xmpp/disco-info';
-import { NS } from './xmpp/namespaces';
+import { capsVersionOf, featuresOf, serveDiscoInfo, type DiscoInfo } from './xmpp/disco-info';
 import type { Received } from './xmpp/peer';
+import { PeerCapabilities, type Features } from './xmpp/peer-capabilities';
 import { Switchboard } from './xmpp/switchboard';
 
-const SOFTWARE: DiscoInfo = { name: 'salut-like-cm', features: [NS.chatStates] };
 /** XEP-0115 wants a URI for the software. Salut's own is the one that Telepathy's link-local peers have seen. */
 const CAPS_NODE = 'http://telepathy.freedesktop.org/caps';
 
@@ -26,15 +27,12 @@ export class Network {
   readonly dnsSd = openDnsSd();
   readonly contacts: ContactManager;
   readonly switchboard: Switchboard;
+  readonly capabilities: PeerCapabilities;
   readonly directory = new RoomDirectory(this.dnsSd);
   readonly rooms = new Rooms({ directory: this.directory, openSocket: openGroupSocket, clock: systemClock });
 
-  private profile: Partial<Profile> & Pick<Profile, 'status'> = {
-    status: 'avail',
-    capsNode: CAPS_NODE,
-    capsHash: 'sha-1',
-    capsVersion: capsVersionOf(SOFTWARE),
-  };
+  private described: Partial<Profile> & Pick<Profile, 'status'> = { status: 'avail' };
+  private software: DiscoInfo = { name: 'salut-like-cm', features: [] };
   private port = 0;
   private publication?: Publication;
 
@@ -44,12 +42,18 @@ export class Network {
   ) {
     this.contacts = new ContactManager(this.dnsSd, signal);
     this.switchboard = new Switchboard({ contacts: this.contacts, message: (received) => listener.message(received) });
-    serveDiscoInfo(this.switchboard.iq, () => SOFTWARE);
+    const { iq } = this.switchboard;
+    this.capabilities = new PeerCapabilities({ contacts: this.contacts, iq, guess: guessFeatures }, signal);
+    serveDiscoInfo(iq, () => this.software);
   }
 
-  /** What others call us. */
-  get alias(): string {
-    return aliasOf(this.contacts.ownName, this.profile);
+  /** What others read about us, which is cut to fit a TXT record. */
+  get profile(): Profile {
+    return profileFromTxt(decodeTxt(encodeTxt(this.txt)));
+  }
+
+  get features(): Features {
+    return featuresOf(this.software);
   }
 
   /** Announces us as `user@host`, or `user-2@host` and so on if that is taken. Resolves to the name that we got. */
@@ -60,7 +64,7 @@ export class Network {
         type: PRESENCE_SERVICE,
         name: (attempt) => instanceName(user, this.dnsSd.hostName, attempt),
         port: this.port,
-        txt: txtFromProfile(this.profile, this.port),
+        txt: this.txt,
         renamed: (name) => {
           this.listener.renamed(name);
           this.contacts.rename(name);
@@ -75,14 +79,31 @@ export class Network {
 
   /** Changes what we publish about ourselves, before `join` or after it. */
   describe(changes: Partial<Profile>): void {
-    this.profile = { ...this.profile, ...changes };
-    this.publication?.update(txtFromProfile(this.profile, this.port));
+    this.described = { ...this.described, ...changes };
+    this.publication?.update(this.txt);
+  }
+
+  /** Replaces our features and their hash, before `join` or after it. */
+  advertise(features: readonly string[]): void {
+    this.software = { ...this.software, features };
+    const hash = { capsHash: 'sha-1', capsVersion: capsVersionOf(this.software) };
+    this.capabilities.remember(hash, this.features);
+    this.describe({ capsNode: CAPS_NODE, ...hash });
+  }
+
+  /** Serves our avatar, or none. Call it after `join`, and before `describe` tells of it. */
+  attach(image: Buffer | undefined): void {
+    this.publication?.setAttachment(image);
   }
 
   /** Resolves when what was queued has been sent and our goodbye is out. */
   async close(): Promise<void> {
     // Peers hang up on a contact that has said goodbye, so the streams go first.
     await Promise.all([this.rooms.close(), this.switchboard.close().then(() => this.dnsSd.close())]);
+  }
+
+  private get txt(): Txt {
+    return txtFromProfile(this.described, this.port);
   }
 }
 

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
-import { xml } from './element';
+import { hashOf, verificationString } from './caps-hash';
+import { xml, type Element } from './element';
 import type { IqRouter } from './iq-router';
 import { NS } from './namespaces';
 import { StanzaError } from './stanza-error';
@@ -20,23 +20,24 @@ export function serveDiscoInfo(iq: IqRouter, describe: () => DiscoInfo): void {
     const { node } = payload.attributes;
     // A peer that caches by hash asks for `NODE#HASH`, and must not be given another hash's features.
     if (node && !node.endsWith(`#${capsVersionOf(info)}`)) throw new StanzaError('item-not-found');
-    return xml(
-      'query',
-      { xmlns: NS.discoInfo, node },
-      xml('identity', { category: 'client', type: 'pc', name: info.name }),
-      ...featuresOf(info).map((feature) => xml('feature', { var: feature })),
-    );
+    return encodeInfo(info).with({ node });
   });
 }
 
-/** The `sha-1` verification string of XEP-0115 section 5.1, to publish as the profile's `capsVersion`. */
+/** The `sha-1` hash of XEP-0115, to publish as the profile's `capsVersion`. */
 export function capsVersionOf(info: DiscoInfo): string {
-  const parts = [`client/pc//${info.name}`, ...featuresOf(info)];
-  return createHash('sha1')
-    .update(`${parts.join('<')}<`)
-    .digest('base64');
+  return hashOf(verificationString(encodeInfo(info)));
 }
 
-function featuresOf({ features }: DiscoInfo): string[] {
-  return [...new Set([NS.discoInfo, ...features])].sort((a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b)));
+export function featuresOf({ features }: DiscoInfo): Set<string> {
+  return new Set([NS.discoInfo, ...features].sort());
+}
+
+function encodeInfo(info: DiscoInfo): Element {
+  return xml(
+    'query',
+    { xmlns: NS.discoInfo },
+    xml('identity', { category: 'client', type: 'pc', name: info.name }),
+    ...Array.from(featuresOf(info), (feature) => xml('feature', { var: feature })),
+  );
 }
