@@ -1,6 +1,9 @@
 import { wrapProperties } from '../bus/variants';
 import type { Descriptor, PropertyValues } from '../spec/descriptor';
+import { propertiesOfFile, type FileInfo } from '../spec/file-info';
 import { Channel } from '../spec/generated/channel';
+import { ChannelInterfaceFileTransferMetadata } from '../spec/generated/channel-interface-file-transfer-metadata';
+import { ChannelTypeFileTransfer } from '../spec/generated/channel-type-file-transfer';
 import { HandleType } from '../spec/generated/connection';
 import type { VariantMap } from '../spec/variant';
 import type { Contact } from './contact';
@@ -19,6 +22,26 @@ export interface ChannelSpec {
 /** Some of one interface's properties, for a `ChannelSpec`. */
 export function channelProperties<D extends Descriptor>(descriptor: D, values: Partial<PropertyValues<D>>): VariantMap {
   return wrapProperties(descriptor, values, { qualified: true });
+}
+
+/** The channel that offers a file. Its size must be known. */
+export function fileTransferSpec(contact: Contact | string, file: FileInfo): ChannelSpec {
+  if (file.size === undefined) throw new TypeError('a file cannot be offered without its size');
+  const { Filename, Size, ContentType, Date } = propertiesOfFile(file);
+  // A manager refuses a request that so much as mentions a property that it does not support.
+  const properties = [
+    channelProperties(ChannelTypeFileTransfer, {
+      Filename,
+      Size,
+      ContentType,
+      Description: file.description,
+      Date: file.modified && Date,
+      ContentHashType: file.hash?.type,
+      ContentHash: file.hash?.hex,
+    }),
+    channelProperties(ChannelInterfaceFileTransferMetadata, { ServiceName: file.serviceName, Metadata: file.metadata }),
+  ];
+  return { type: ChannelTypeFileTransfer.name, contact, properties };
 }
 
 export function toRequest({ type, contact, room, properties = [] }: ChannelSpec): VariantMap {

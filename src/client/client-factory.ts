@@ -17,6 +17,7 @@ import { ConnectionManager } from './connection-manager';
 import type { ContactFeature } from './contact-features';
 import { ChannelDispatcher } from './dispatch/channel-dispatcher';
 import type { Feature } from './feature';
+import { FileTransferChannel } from './file-transfer-channel';
 import * as internal from './internal';
 import { InvalidatedError } from './invalidated-error';
 import type { Proxy, ProxyInit } from './proxy';
@@ -173,6 +174,7 @@ export class ClientFactory {
   /** Override it to use subclasses, or to know more channel types. It must only construct. */
   protected createChannel(init: ChannelInit): Channel {
     const { ChannelType: type } = unwrapProperties(ChannelInterface, init.properties, { qualified: true });
+    if (type === ChannelType.FileTransfer) return new FileTransferChannel(init);
     if (type === ChannelType.RoomList) return new RoomListChannel(init);
     return type === ChannelType.Text ? new TextChannel(init) : new Channel(init);
   }

@@ -1,6 +1,7 @@
 import type { CallOptions } from '../bus/pending-calls';
-import { onAbort } from '../lifetime/lifetime';
+import { onAbort, untilAborted } from '../lifetime/lifetime';
 import { ChannelType } from '../spec/channel-type';
+import type { FileInfo } from '../spec/file-info';
 import {
   Connection as ConnectionInterface,
   ConnectionStatus,
@@ -17,7 +18,7 @@ import {
 } from '../spec/generated/connection-interface-simple-presence';
 import type { Account } from './accounts/account';
 import { Channel } from './channel';
-import { toRequest, type ChannelSpec } from './channel-spec';
+import { fileTransferSpec, toRequest, type ChannelSpec } from './channel-spec';
 import type { Contact } from './contact';
 import { ContactList } from './contact-list';
 import { ContactTable } from './contact-table';
@@ -25,11 +26,12 @@ import { detailedError, errorForReason } from './disconnection-error';
 import type { Cancellable } from './emitter';
 import { EventQueue } from './event-queue';
 import type { Feature } from './feature';
+import { FileTransferChannel } from './file-transfer-channel';
 import * as internal from './internal';
 import { InvalidatedError } from './invalidated-error';
+import { Profile } from './profile';
 import { Proxy, type ProxyEvents } from './proxy';
 import { TextChannel } from './text-channel';
-import { untilAborted } from './until-aborted';
 
 export interface ConnectionEvents extends ProxyEvents {
   /** After Disconnected the proxy is invalidated, with the detailed error. */
@@ -74,6 +76,7 @@ export class Connection extends Proxy {
   /** @internal */
   readonly [internal.contactTable]: ContactTable = new ContactTable(this);
   readonly contactList: ContactList = new ContactList(this);
+  readonly profile: Profile = new Profile(this);
 
   readonly #queue = new EventQueue(this.signal);
   readonly #open = new Set<Channel>();
@@ -156,6 +159,13 @@ export class Connection extends Proxy {
     const channel = await this.ensureChannel({ ...target, type: ChannelType.Text }, options);
     if (channel instanceof TextChannel) return channel;
     throw new InvalidatedError('Inconsistent', `asked for a text channel, and got a ${channel.type}`);
+  }
+
+  /** Offers a file to a contact. The channel's `send` supplies the bytes. */
+  async offerFile(contact: Contact | string, file: FileInfo, options?: CallOptions): Promise<FileTransferChannel> {
+    const channel = await this.createChannel(fileTransferSpec(contact, file), options);
+    if (channel instanceof FileTransferChannel) return channel;
+    throw new InvalidatedError('Inconsistent', `asked for a file transfer, and got a ${channel.type}`);
   }
 
   protected override async prepareCore(): Promise<void> {

@@ -1,13 +1,23 @@
 import { unwrap } from '../bus/variants';
+import { ChannelType } from '../spec/channel-type';
 import type { Descriptor, Property, ValueOf } from '../spec/descriptor';
+import { HandleType } from '../spec/generated/connection';
 import { ConnectionInterfaceAliasing as Aliasing } from '../spec/generated/connection-interface-aliasing';
+import { ConnectionInterfaceAvatars as Avatars } from '../spec/generated/connection-interface-avatars';
+import { ConnectionInterfaceContactCapabilities as Capabilities } from '../spec/generated/connection-interface-contact-capabilities';
+import {
+  ConnectionInterfaceContactInfo as ContactInfo,
+  type ContactInfoField,
+} from '../spec/generated/connection-interface-contact-info';
+import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
 import {
   ConnectionInterfaceSimplePresence as Presences,
   ConnectionPresenceType,
   type SimplePresence,
 } from '../spec/generated/connection-interface-simple-presence';
 import type { VariantMap } from '../spec/variant';
-import type { ContactState, Presence } from './contact';
+import type { ContactCapabilities, ContactState, InfoField, Presence } from './contact';
+import { readClass } from './protocol-info';
 import type { Proxy } from './proxy';
 
 export type ContactFeature = keyof ContactState;
@@ -40,6 +50,31 @@ export const CONTACT_SOURCES: { readonly [F in ContactFeature]: ContactSource<Co
         for (const [handle, presence] of presences) update(handle, toPresence(presence));
       }),
   },
+  avatarToken: {
+    descriptor: Avatars,
+    read: (attributes) => attribute(attributes, Avatars, 'token'),
+    watch: (connection, update) => connection.subscribe(Avatars, 'AvatarUpdated', update),
+  },
+  info: {
+    descriptor: ContactInfo,
+    read: (attributes) => {
+      const fields = attribute(attributes, ContactInfo, 'info');
+      return fields && toInfo(fields);
+    },
+    watch: (connection, update) =>
+      connection.subscribe(ContactInfo, 'ContactInfoChanged', (handle, fields) => update(handle, toInfo(fields))),
+  },
+  capabilities: {
+    descriptor: Capabilities,
+    read: (attributes) => {
+      const classes = attribute(attributes, Capabilities, 'capabilities');
+      return classes && toCapabilities(classes);
+    },
+    watch: (connection, update) =>
+      connection.subscribe(Capabilities, 'ContactCapabilitiesChanged', (changes) => {
+        for (const [handle, classes] of changes) update(handle, toCapabilities(classes));
+      }),
+  },
 };
 
 /** One of an interface's contact attributes, unless it is absent or ill-typed. */
@@ -50,6 +85,20 @@ export function attribute<D extends Descriptor, A extends keyof D['contactAttrib
 ): ValueOf<D['contactAttributes'][A]> | undefined {
   const { signature } = descriptor.contactAttributes[name] as Property;
   return unwrap(attributes[`${descriptor.name}/${name}`], signature);
+}
+
+export function toInfo(fields: readonly ContactInfoField[]): InfoField[] {
+  return fields.map(([name, parameters, values]) => ({ name, parameters, values }));
+}
+
+function toCapabilities(classes: readonly RequestableChannelClass[]): ContactCapabilities {
+  const channelClasses = classes.map(readClass);
+  // A class that fixes more than the type and the target is for some special use.
+  const general = channelClasses.filter(
+    ({ targetHandleType, fixed }) => targetHandleType === HandleType.Contact && Object.keys(fixed).length === 2,
+  );
+  const has = (wanted: string): boolean => general.some(({ type }) => type === wanted);
+  return { text: has(ChannelType.Text), files: has(ChannelType.FileTransfer), channelClasses };
 }
 
 function toPresence([type, status, message]: SimplePresence): Presence {

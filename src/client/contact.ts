@@ -1,8 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
+import { TelepathyError } from '../bus/errors';
+import type { CallOptions } from '../bus/pending-calls';
+import { ConnectionInterfaceAvatars as Avatars } from '../spec/generated/connection-interface-avatars';
+import { ConnectionInterfaceContactInfo as ContactInfo } from '../spec/generated/connection-interface-contact-info';
 import { ConnectionPresenceType } from '../spec/generated/connection-interface-simple-presence';
 import type { Connection } from './connection';
-import type { ContactFeature } from './contact-features';
+import { toInfo, type ContactFeature } from './contact-features';
 import { Emitter } from './emitter';
+import type { ChannelClass } from './protocol-info';
 
 export interface Presence {
   readonly type: ConnectionPresenceType;
@@ -11,10 +16,39 @@ export interface Presence {
   readonly message: string;
 }
 
+export interface Avatar {
+  readonly data: Uint8Array;
+  /** Empty if it is not known. */
+  readonly mimeType: string;
+}
+
+/** One line of a vCard. */
+export interface InfoField {
+  /** Such as `fn` or `email`. */
+  readonly name: string;
+  /** Such as `type=work`. */
+  readonly parameters?: readonly string[];
+  /** One value, or the components of a structured field such as `n` or `adr`. */
+  readonly values: readonly string[];
+}
+
+/** What can be done with someone. */
+export interface ContactCapabilities {
+  /** They can chat one to one. */
+  readonly text: boolean;
+  /** They can be sent any file, rather than only those for some service. */
+  readonly files: boolean;
+  /** Every kind of channel that will work with them. */
+  readonly channelClasses: readonly ChannelClass[];
+}
+
 /** What each contact feature keeps up to date. */
 export interface ContactState {
   alias: string;
   presence: Presence;
+  avatarToken: string | undefined;
+  info: readonly InfoField[] | undefined;
+  capabilities: ContactCapabilities | undefined;
 }
 
 /** One event per feature, when its value changes. Fetching the first value is no change. */
@@ -52,6 +86,38 @@ export class Contact extends Emitter {
     return this.state.presence ?? UNSET;
   }
 
+  /** Changes when the picture does, so cache by it. Empty if they have none, and undefined if that is not known. */
+  get avatarToken(): string | undefined {
+    return this.state.avatarToken;
+  }
+
+  /** Their vCard, if the connection has it at hand. `fetchInfo` asks for it. */
+  get info(): readonly InfoField[] | undefined {
+    return this.state.info;
+  }
+
+  /** Undefined if they are not known. */
+  get capabilities(): ContactCapabilities | undefined {
+    return this.state.capabilities;
+  }
+
+  /** Their picture, or undefined if they have none. It needs no feature, and may go to the network. */
+  async fetchAvatar(options?: CallOptions): Promise<Avatar | undefined> {
+    try {
+      // RequestAvatars, which supersedes this, has no way to say that it has failed.
+      const [data, mimeType] = await this.connection.call(Avatars, 'RequestAvatar', [this.handle], options);
+      return data.length > 0 ? { data, mimeType } : undefined;
+    } catch (error) {
+      if (error instanceof TelepathyError && error.code === 'NotAvailable') return undefined;
+      throw error;
+    }
+  }
+
+  /** Their vCard. It needs no feature, and may go to the network. */
+  async fetchInfo(options?: CallOptions): Promise<InfoField[]> {
+    return toInfo(await this.connection.call(ContactInfo, 'RequestContactInfo', [this.handle], options));
+  }
+
   isPrepared(feature: ContactFeature): boolean {
     return feature in this.state;
   }
@@ -59,9 +125,10 @@ export class Contact extends Emitter {
   /** @internal */
   update<F extends ContactFeature>(feature: F, value: ContactState[F]): void {
     const previous = this.state[feature];
-    if (isDeepStrictEqual(value, previous)) return;
+    const isFirst = !this.isPrepared(feature);
+    if (!isFirst && isDeepStrictEqual(value, previous)) return;
     this.state[feature] = value;
-    if (previous === undefined) return;
+    if (isFirst) return;
     this.emit<ContactEvents, ContactFeature>(feature, ...([value, previous] as ContactEvents[ContactFeature]));
   }
 }

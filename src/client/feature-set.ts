@@ -1,6 +1,5 @@
-import { Lifetime } from '../lifetime/lifetime';
+import { Lifetime, untilAborted } from '../lifetime/lifetime';
 import type { Feature } from './feature';
-import { untilAborted } from './until-aborted';
 
 /** Which of one proxy's features are prepared, being prepared, or have failed. */
 export class FeatureSet {

@@ -57,6 +57,19 @@ export type { ListedRoom, RoomListChannelEvents } from './room-list-channel';
 export type { RoomPassword, RoomPasswordEvents } from './room-password';
 export type { RoomSubject, RoomSubjectEvents } from './room-subject';
 
+export type { FileInfo } from '../spec/file-info';
+export {
+  FileHashType,
+  FileTransferState,
+  FileTransferStateChangeReason,
+} from '../spec/generated/channel-type-file-transfer';
+export { fileTransferSpec } from './channel-spec';
+export type { Avatar, ContactCapabilities, InfoField } from './contact';
+export { describeFile } from './describe-file';
+export { FileTransferChannel } from './file-transfer-channel';
+export type { FileTransferChannelEvents, ReceiveOptions } from './file-transfer-channel';
+export type { OwnCapabilities, Profile } from './profile';
+
 export { Account } from './accounts/account';
 export type { AccountEvents } from './accounts/account';
 export { AccountManager } from './accounts/account-manager';

@@ -3,7 +3,7 @@ import { marshal } from '../bus/marshal';
 import { WireWriter } from '../bus/wire-writer';
 import { messageOf } from '../log/logger';
 import { ConnMgrParamFlags as Flags, type ParamSpec } from '../spec/generated/connection-manager';
-import { Variant } from '../spec/variant';
+import { Variant, type VariantMap } from '../spec/variant';
 
 export type ParameterValue = string | boolean | number | bigint | readonly string[] | Uint8Array;
 
@@ -37,8 +37,22 @@ export function readParameter([name, flags, signature, fallback]: ParamSpec): Pa
   };
 }
 
+/** Gives each value the type that the protocol declares, and leaves out those that are null or undefined. */
+export function wrapParameters(
+  protocol: { readonly name: string; readonly parameters: ReadonlyMap<string, Parameter> },
+  values: Readonly<Record<string, ParameterValue | null | undefined>>,
+): VariantMap {
+  const entries = Object.entries(values).flatMap(([name, value]) => {
+    if (value === undefined || value === null) return [];
+    const parameter = protocol.parameters.get(name);
+    if (!parameter) throw new TelepathyError('InvalidArgument', `${protocol.name} has no parameter '${name}'`);
+    return [[name, wrapParameter(parameter, value)] as const];
+  });
+  return Object.fromEntries(entries);
+}
+
 /** Gives a value its parameter's type, or throws InvalidArgument naming the parameter. */
-export function wrapParameter({ name, signature, secret }: Parameter, value: ParameterValue): Variant {
+function wrapParameter({ name, signature, secret }: Parameter, value: ParameterValue): Variant {
   try {
     marshal(new WireWriter(), signature, [value]);
   } catch (error) {

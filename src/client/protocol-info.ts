@@ -79,14 +79,17 @@ export function readProtocolInfo(name: string, properties: VariantMap): Protocol
   };
 }
 
-function readClass([fixed, allowed]: RequestableChannelClass): ChannelClass {
+export function readClass([fixed, allowed]: RequestableChannelClass): ChannelClass {
   const { ChannelType: type = '', TargetHandleType: targetHandleType } = pick(Channel, fixed);
   return { type, targetHandleType, fixed, allowed };
 }
 
 function readAvatarLimits(properties: VariantMap): AvatarLimits | undefined {
   const values = pick(ProtocolInterfaceAvatars, properties);
-  if (Object.keys(values).length === 0) return undefined;
+  return Object.keys(values).length === 0 ? undefined : toAvatarLimits(values);
+}
+
+export function toAvatarLimits(values: Partial<PropertyValues<typeof ProtocolInterfaceAvatars>>): AvatarLimits {
   const size = (which: 'Minimum' | 'Recommended' | 'Maximum'): AvatarLimits['minSize'] => ({
     width: values[`${which}AvatarWidth`] ?? 0,
     height: values[`${which}AvatarHeight`] ?? 0,

@@ -1,14 +1,12 @@
-import { TelepathyError } from '../bus/errors';
 import type { CallOptions } from '../bus/pending-calls';
 import { ConnectionManager as ManagerInterface } from '../spec/generated/connection-manager';
 import { Protocol as ProtocolInterface } from '../spec/generated/protocol';
 import { ProtocolInterfaceAddressing as Addressing } from '../spec/generated/protocol-interface-addressing';
-import type { Variant, VariantMap } from '../spec/variant';
 import { escapeProtocolName } from '../spec/well-known-names';
 import type { Connection, StatusSpec } from './connection';
 import type { ConnectionManager } from './connection-manager';
 import * as internal from './internal';
-import { wrapParameter, type Parameter, type ParameterValues } from './parameter';
+import { wrapParameters, type Parameter, type ParameterValues } from './parameter';
 import type { AvatarLimits, ChannelClass, ProtocolInfo } from './protocol-info';
 import { Proxy } from './proxy';
 
@@ -58,7 +56,7 @@ export class Protocol extends Proxy implements ProtocolInfo {
     const [, path] = await this.manager.call(
       ManagerInterface,
       'RequestConnection',
-      [this.name, this.#wrap(values)],
+      [this.name, wrapParameters(this, values)],
       options,
     );
     return this.factory.connection(path);
@@ -66,7 +64,7 @@ export class Protocol extends Proxy implements ProtocolInfo {
 
   /** A string that is the same for any two sets of values that mean one account. */
   async identifyAccount(values: ParameterValues, options?: CallOptions): Promise<string> {
-    return this.call(ProtocolInterface, 'IdentifyAccount', [this.#wrap(values)], options);
+    return this.call(ProtocolInterface, 'IdentifyAccount', [wrapParameters(this, values)], options);
   }
 
   normalizeContact(id: string, options?: CallOptions): Promise<string> {
@@ -81,16 +79,5 @@ export class Protocol extends Proxy implements ProtocolInfo {
   /** For one of `addressableUriSchemes`. */
   normalizeContactUri(uri: string, options?: CallOptions): Promise<string> {
     return this.call(Addressing, 'NormalizeContactURI', [uri], options);
-  }
-
-  #wrap(values: ParameterValues): VariantMap {
-    const variants: [string, Variant][] = [];
-    for (const [name, value] of Object.entries(values)) {
-      if (value === undefined) continue;
-      const parameter = this.parameters.get(name);
-      if (!parameter) throw new TelepathyError('InvalidArgument', `${this.name} has no parameter '${name}'`);
-      variants.push([name, wrapParameter(parameter, value)]);
-    }
-    return Object.fromEntries(variants);
   }
 }

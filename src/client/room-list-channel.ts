@@ -1,10 +1,10 @@
 import type { CallOptions } from '../bus/pending-calls';
 import { unwrap } from '../bus/variants';
+import { untilAborted } from '../lifetime/lifetime';
 import { Logger, messageOf } from '../log/logger';
 import { ChannelTypeRoomList as RoomList, type RoomInfo } from '../spec/generated/channel-type-room-list';
 import { Channel } from './channel';
 import type { ProxyEvents } from './proxy';
-import { untilAborted } from './until-aborted';
 
 const log = new Logger('client');
 

@@ -24,9 +24,9 @@ export function onAbort(signal: AbortSignal | undefined, action: () => void): ()
 }
 
 /** Settles as `work` does, unless `signal` aborts first: then it rejects with the reason, and the outcome is ignored. */
-export function untilAborted<T>(work: T | PromiseLike<T>, signal: AbortSignal): Promise<T> {
+export function untilAborted<T>(work: T | PromiseLike<T>, signal: AbortSignal | undefined): Promise<T> {
   return new Promise((resolve, reject) => {
-    const detach = onAbort(signal, () => reject(signal.reason as Error));
+    const detach = onAbort(signal, () => reject(signal?.reason as Error));
     void Promise.resolve(work).then(resolve, reject).finally(detach);
   });
 }

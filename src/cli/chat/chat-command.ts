@@ -1,23 +1,30 @@
 import { parseArgs } from 'node:util';
-import type { Command } from '../command';
+import { UsageError, type Command } from '../command';
 import { Backend } from './backend';
 import { BUNDLED_MANAGER } from './bundled-daemon';
 import { converse } from './converse';
+import { DownloadFolder } from './download-folder';
+import { goOnline } from './go-online';
 import { Interruptions } from './interruptions';
 import { splitSettings } from './parse-parameters';
 import { Screen } from './screen';
 import { COMMAND_HELP } from './slash-commands';
 import { Terminal } from './terminal';
 
-const OPTIONS = { cm: { type: 'string', default: BUNDLED_MANAGER }, protocol: { type: 'string' } } as const;
+const OPTIONS = {
+  cm: { type: 'string', default: BUNDLED_MANAGER },
+  protocol: { type: 'string' },
+  downloads: { type: 'string' },
+} as const;
 
 export const chatCommand: Command = {
-  usage: `Usage: telepathy-ts chat [--cm NAME] [--protocol NAME] [KEY=VALUE...]
+  usage: `Usage: telepathy-ts chat [--cm NAME] [--protocol NAME] [--downloads DIR] [KEY=VALUE...]
 
 Chats in the terminal: by default with the people on your LAN, as your login name.
 
   --cm NAME         use another connection manager that is running or installed
   --protocol NAME   choose one of its protocols, if it has several
+  --downloads DIR   save accepted files there, not in your download folder
   KEY=VALUE         set an account parameter, such as nickname=Ada
 
 While chatting:
@@ -27,14 +34,16 @@ ${COMMAND_HELP.map((line) => `  ${line}`).join('\n')}`,
   async run(args) {
     const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
     const choice = { manager: values.cm, protocol: values.protocol, settings: splitSettings(positionals) };
+    if (values.downloads === '') throw new UsageError('--downloads needs a folder');
+    const downloads = new DownloadFolder(values.downloads);
     const interruptions = new Interruptions();
     const terminal = new Terminal();
     const screen = new Screen(terminal);
     const backend = new Backend((text) => screen.note(text));
     try {
       const connection = await backend.open(choice, interruptions.first);
-      await connection.connect({ signal: interruptions.first });
-      await converse(connection, screen, interruptions);
+      await goOnline(connection, interruptions.first);
+      await converse(connection, { screen, interruptions, downloads });
     } catch (error) {
       if (!interruptions.caused(error)) throw error;
     } finally {

@@ -3,6 +3,7 @@ import type { Conversations } from './conversations';
 import type { Rooms } from './rooms';
 import type { Roster } from './roster';
 import type { Screen } from './screen';
+import type { Transfers } from './transfers';
 
 /** What a command can act on. */
 export interface Chat {
@@ -10,6 +11,7 @@ export interface Chat {
   readonly roster: Roster;
   readonly rooms: Rooms;
   readonly conversations: Conversations;
+  readonly transfers: Transfers;
   readonly screen: Screen;
   /** Aborts when the chat is to end. */
   readonly signal: AbortSignal;

@@ -38,6 +38,11 @@ export class Conversations {
     return this.ids;
   }
 
+  /** The current conversation, if that is with one person. */
+  get partner(): string | undefined {
+    return typeof this.current === 'string' ? this.current : undefined;
+  }
+
   /** The current conversation, if that is a room. */
   get room(): Room | undefined {
     return typeof this.current === 'object' ? this.current : undefined;

@@ -1,18 +1,28 @@
 import type { Connection } from '../../client';
-import { untilAborted } from '../../client/until-aborted';
-import { Lifetime, onAbort } from '../../lifetime/lifetime';
+import { Lifetime, onAbort, untilAborted } from '../../lifetime/lifetime';
 import { messageOf } from '../../log/logger';
 import type { Chat } from './chat';
 import { Conversations } from './conversations';
 import { describeContact } from './describe-contact';
+import type { DownloadFolder } from './download-folder';
 import type { Interruptions } from './interruptions';
 import { Rooms } from './rooms';
 import { Roster } from './roster';
 import type { Screen } from './screen';
 import { completeLine, runLine } from './slash-commands';
+import { Transfers } from './transfers';
 
-/** Runs the user's lines in order until they leave, then lets their messages land. Throws if the connection ends. */
-export async function converse(connection: Connection, screen: Screen, interruptions: Interruptions): Promise<void> {
+export interface Surroundings {
+  readonly screen: Screen;
+  readonly interruptions: Interruptions;
+  readonly downloads: DownloadFolder;
+}
+
+/** Runs the user's lines in order until they leave, then lets messages and files land. Throws if the connection ends. */
+export async function converse(
+  connection: Connection,
+  { screen, interruptions, downloads }: Surroundings,
+): Promise<void> {
   const { terminal } = screen;
   const reading = new Lifetime(interruptions.first);
   onAbort(connection.signal, () => reading.abort(connection.signal.reason));
@@ -26,6 +36,7 @@ export async function converse(connection: Connection, screen: Screen, interrupt
     // Before the conversations, so that a room is introduced before its first message.
     rooms: new Rooms(connection, screen),
     conversations: new Conversations(connection, screen),
+    transfers: new Transfers(connection, screen, downloads),
     signal: reading.signal,
     quit: () => reading.abort(),
   };
@@ -43,6 +54,7 @@ export async function converse(connection: Connection, screen: Screen, interrupt
         if (!wasCancelled) screen.fail(messageOf(error));
       });
     }
+    await chat.transfers.finished(interruptions.first);
     await chat.conversations.finished();
   }
 

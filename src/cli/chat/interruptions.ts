@@ -6,7 +6,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 export class Interruptions {
   private readonly leaving = new Lifetime();
   private readonly hurrying = new Lifetime();
-  /** Aborts at the first: finish what is in flight, and leave. */
+  /** Aborts at the first: cancel files, let messages land, and leave. */
   readonly first: AbortSignal = this.leaving.signal;
   /** Aborts at the second: do not wait for messages. */
   readonly second: AbortSignal = this.hurrying.signal;

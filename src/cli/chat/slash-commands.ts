@@ -3,6 +3,7 @@ import { ConnectionInterfaceContactList } from '../../spec/generated/connection-
 import { ConnectionInterfaceSimplePresence } from '../../spec/generated/connection-interface-simple-presence';
 import type { Chat } from './chat';
 import { describeContact, describePresence } from './describe-contact';
+import { accept, cancel, completeSend, decline, listFiles, send } from './file-commands';
 import { findContact, knownIds } from './find-contact';
 import { quoteId } from './recipient';
 import { invite, join, leave, listMembers, listRooms, topic } from './room-commands';
@@ -14,6 +15,8 @@ interface SlashCommand {
   readonly run: (chat: Chat, args: string) => Promise<void> | void;
   /** What the first argument can be. */
   readonly choices?: (chat: Chat) => string[];
+  /** In place of `choices`: what all of the typed arguments could become. */
+  readonly complete?: (chat: Chat, typed: string) => string[];
 }
 
 const COMMANDS: ReadonlyMap<string, SlashCommand> = new Map<string, SlashCommand>([
@@ -41,6 +44,11 @@ const COMMANDS: ReadonlyMap<string, SlashCommand> = new Map<string, SlashCommand
       choices: ({ rooms }) => rooms.open.map(({ id }) => id),
     },
   ],
+  ['/send', { args: '[ID] PATH', summary: 'offer a file to someone', run: send, complete: completeSend }],
+  ['/accept', { args: '[NUMBER|ID]', summary: 'save a file that is on offer', run: accept, choices: offers }],
+  ['/decline', { args: '[NUMBER|ID]', summary: 'refuse it', run: decline, choices: offers }],
+  ['/cancel', { args: '[NUMBER|ID]', summary: 'stop a file that is on its way', run: cancel, choices: running }],
+  ['/files', { args: '', summary: 'list the offers and transfers', run: listFiles }],
   ['/away', { args: '[TEXT]', summary: 'show as away', run: presence(Type.Away) }],
   ['/busy', { args: '[TEXT]', summary: 'show as busy', run: presence(Type.Busy) }],
   ['/back', { args: '[TEXT]', summary: 'show as available', run: presence(Type.Available) }],
@@ -68,7 +76,9 @@ export function completeLine(chat: Chat, typed: string): string[] {
   const [, name = '', start] = /^(\S*)(?: (.*))?$/s.exec(typed) ?? [];
   if (start === undefined)
     return [...COMMANDS.keys()].filter((each) => each.startsWith(name)).map((each) => `${each} `);
-  const choices = (COMMANDS.get(name)?.choices?.(chat) ?? []).sort();
+  const command = COMMANDS.get(name);
+  if (command?.complete) return command.complete(chat, start).map((args) => `${name} ${args}`);
+  const choices = (command?.choices?.(chat) ?? []).sort();
   // Each keeps the form in which it was begun, as readline can only add to what is typed.
   const forms = choices.map((id) => (start.startsWith('"') ? quoteId(id) : id));
   return forms.filter((form) => form.startsWith(start)).map((form) => `${name} ${form} `);
@@ -77,6 +87,14 @@ export function completeLine(chat: Chat, typed: string): string[] {
 function people(chat: Chat): string[] {
   const members = chat.conversations.room?.channel.group.members ?? [];
   return [...new Set([...knownIds(chat), ...Array.from(members, ({ id }) => id)])];
+}
+
+function offers({ transfers }: Chat): string[] {
+  return transfers.offers.map(({ number }) => String(number));
+}
+
+function running({ transfers }: Chat): string[] {
+  return transfers.running.map(({ number }) => String(number));
 }
 
 async function who({ connection, conversations, roster, screen, signal }: Chat, args: string): Promise<void> {

@@ -3,6 +3,10 @@ import { Lifetime } from '../../lifetime/lifetime';
 import { printable } from '../../log/printable';
 import { readSecret } from './read-secret';
 
+/** With wrapping off a line takes one row, however wide its characters are. */
+const WRAP_OFF = '\u001b[?7l';
+const WRAP_ON = '\u001b[?7h';
+
 /** Told whether some text reached the output. */
 export type Printed = (succeeded: boolean) => void;
 
@@ -21,6 +25,9 @@ export class Terminal {
   private prompt = '> ';
   /** Of the typed line, when it was last erased. */
   private rowsAboveCursor = 0;
+  private status: readonly string[] = [];
+  /** How many rows of it are on the screen. */
+  private statusRows = 0;
   /** Shown in place of the prompt and the typed line while a secret is read. */
   private question?: { readonly text: string; readonly lifetime: Lifetime };
 
@@ -39,9 +46,13 @@ export class Terminal {
     reader.on('SIGINT', interrupt).once('close', () => {
       this.erasePrompt();
       this.reader = undefined;
+      this.redrawPrompt();
     });
     if (this.interactive) {
       treatPastesAsTyping(reader);
+      beforeEachKey(reader, ({ name = '', ctrl }) => {
+        if (ctrl || ['return', 'enter', 'tab'].includes(name)) this.liftStatus();
+      });
       const prompt = (): void => this.reader?.prompt(true);
       reader.on('line', prompt).on('SIGCONT', prompt);
       prompt();
@@ -53,6 +64,13 @@ export class Terminal {
     this.erasePrompt();
     this.prompt = printable(text);
     this.reader?.setPrompt(this.prompt);
+    this.redrawPrompt();
+  }
+
+  /** Lines that stay just above the prompt until they are replaced. Only a terminal shows them. */
+  setStatus(lines: readonly string[]): void {
+    this.erasePrompt();
+    this.status = lines;
     this.redrawPrompt();
   }
 
@@ -90,18 +108,30 @@ export class Terminal {
     if (!process.stdin.isTTY) process.stdin.destroy();
   }
 
+  /** readline is about to write below the typed line, which would leave the status behind in the scrollback. */
+  private liftStatus(): void {
+    if (this.statusRows === 0) return;
+    const { status } = this;
+    this.setStatus([]);
+    this.status = status;
+    setImmediate(() => this.setStatus(this.status));
+  }
+
   private erasePrompt(): void {
-    if (!this.interactive || !this.reader) return;
-    if (!this.question) {
-      this.rowsAboveCursor = this.reader.getCursorPos().rows;
-      moveCursor(process.stdout, 0, -this.rowsAboveCursor);
-    }
+    if (!this.interactive || (!this.reader && this.statusRows === 0)) return;
+    const isTyping = this.reader && !this.question;
+    if (isTyping) this.rowsAboveCursor = this.reader?.getCursorPos().rows ?? 0;
+    moveCursor(process.stdout, 0, -this.statusRows - (isTyping ? this.rowsAboveCursor : 0));
+    this.statusRows = 0;
     cursorTo(process.stdout, 0);
     clearScreenDown(process.stdout);
   }
 
   private redrawPrompt(): void {
-    if (!this.interactive || !this.reader) return;
+    if (!this.interactive) return;
+    for (const line of this.status) process.stdout.write(`${WRAP_OFF}${printable(line)}${WRAP_ON}\n`);
+    this.statusRows = this.status.length;
+    if (!this.reader) return;
     if (this.question) return void process.stdout.write(this.question.text);
     // readline begins by moving up over the rows that it believes are still there.
     process.stdout.write('\n'.repeat(this.rowsAboveCursor));
@@ -114,9 +144,13 @@ export class Terminal {
  * the line wherever the cursor is, and loses count of the line's rows. Only a pasted tab needs completion to be off.
  */
 function treatPastesAsTyping(reader: Interface): void {
-  const beforeKey = (_text: unknown, { name }: Key): void => {
+  beforeEachKey(reader, ({ name }) => {
     if (name !== 'tab') Object.assign(reader, { isCompletionEnabled: true });
-  };
-  process.stdin.prependListener('keypress', beforeKey);
-  reader.once('close', () => process.stdin.off('keypress', beforeKey));
+  });
+}
+
+function beforeEachKey(reader: Interface, action: (key: Key) => void): void {
+  const listener = (_text: unknown, key: Key): void => action(key);
+  process.stdin.prependListener('keypress', listener);
+  reader.once('close', () => process.stdin.off('keypress', listener));
 }

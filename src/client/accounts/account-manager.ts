@@ -6,10 +6,9 @@ import { Account as AccountInterface } from '../../spec/generated/account';
 import { AccountManager as ManagerInterface } from '../../spec/generated/account-manager';
 import type { ClientFactory } from '../client-factory';
 import { EventQueue } from '../event-queue';
-import type { ParameterValues } from '../parameter';
+import { wrapParameters, type ParameterValues } from '../parameter';
 import { Proxy, type ProxyEvents } from '../proxy';
 import { Account } from './account';
-import { wrapAccountParameters } from './account-parameters';
 import { toAccountProperties, type AccountSettings } from './account-settings';
 
 export interface AccountManagerEvents extends ProxyEvents {
@@ -44,10 +43,7 @@ export class AccountManager extends Proxy {
   /** Rejects with InvalidArgument, and stores nothing, if a parameter is unknown, ill-typed or missing. */
   async createAccount(spec: AccountSpec, options?: CallOptions): Promise<Account> {
     const { manager, protocol, parameters, displayName = protocol, ...settings } = spec;
-    const values = wrapAccountParameters(
-      (await this.factory.connectionManager(manager)).protocol(protocol),
-      parameters,
-    );
+    const values = wrapParameters((await this.factory.connectionManager(manager)).protocol(protocol), parameters);
     const properties = wrapProperties(AccountInterface, toAccountProperties(settings), { qualified: true });
     const args = [manager, protocol, displayName, values, properties] as const;
     const account = await this.factory.account(await this.call(ManagerInterface, 'CreateAccount', [...args], options));

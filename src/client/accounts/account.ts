@@ -18,8 +18,9 @@ import type { Feature } from '../feature';
 import { InvalidatedError } from '../invalidated-error';
 import type { ParameterValues } from '../parameter';
 import type { Protocol } from '../protocol';
+import { wrapParameters } from '../parameter';
 import { Proxy, type ProxyEvents } from '../proxy';
-import { unwrapAccountParameters, wrapAccountParameters, type ParameterChanges } from './account-parameters';
+import { unwrapAccountParameters, type ParameterChanges } from './account-parameters';
 import {
   toAccountProperties,
   type AccountProperties,
@@ -167,7 +168,7 @@ export class Account extends Proxy {
   /** Sets parameters, and unsets those given as null. Resolves with the names of those that need a `reconnect`. */
   async updateParameters(changes: ParameterChanges, options?: CallOptions): Promise<string[]> {
     const unset = Object.keys(changes).filter((name) => changes[name] === null);
-    const set = wrapAccountParameters(await this.protocol(), changes);
+    const set = wrapParameters(await this.protocol(), changes);
     const deferred = await this.call(AccountInterface, 'UpdateParameters', [set, unset], options);
     await this.#refresh(options);
     return [...deferred];

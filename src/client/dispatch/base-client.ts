@@ -2,12 +2,11 @@ import { once } from 'node:events';
 import { TelepathyError } from '../../bus/errors';
 import { Implementation, type Served } from '../../bus/implementation';
 import { escapeAsIdentifier, pathOfName } from '../../bus/names';
-import { Lifetime, onAbort } from '../../lifetime/lifetime';
+import { Lifetime, onAbort, untilAborted } from '../../lifetime/lifetime';
 import { Client } from '../../spec/generated/client';
 import type { VariantMap } from '../../spec/variant';
 import type { ClientFactory } from '../client-factory';
 import { InvalidatedError } from '../invalidated-error';
-import { untilAborted } from '../until-aborted';
 import { toChannelClass, type ChannelFilter } from './channel-filter';
 import { clientBusName } from './client-name';
 

@@ -1,7 +1,7 @@
 import { errorFromName, inBackground } from '../../bus/errors';
 import type { CallOptions } from '../../bus/pending-calls';
 import { unwrap, unwrapProperties } from '../../bus/variants';
-import { onAbort } from '../../lifetime/lifetime';
+import { onAbort, untilAborted } from '../../lifetime/lifetime';
 import { ChannelDispatcher } from '../../spec/generated/channel-dispatcher';
 import { ChannelRequest as RequestInterface } from '../../spec/generated/channel-request';
 import type { PropertyValues } from '../../spec/descriptor';
@@ -12,7 +12,6 @@ import type { Channel } from '../channel';
 import type { Cancellable } from '../emitter';
 import { InvalidatedError } from '../invalidated-error';
 import { Proxy } from '../proxy';
-import { untilAborted } from '../until-aborted';
 import { prepareChannel } from './dispatched-channels';
 
 type RequestProperties = Partial<PropertyValues<typeof RequestInterface>>;
