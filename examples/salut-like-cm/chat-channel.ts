@@ -16,8 +16,14 @@ import { encodeChat, type Chat, type ChatState, type ReceivedChat } from './xmpp
 
 const log = new Logger('chat');
 
-/** In the order of ChannelChatState. */
-const CHAT_STATES: readonly ChatState[] = ['gone', 'inactive', 'active', 'paused', 'composing'];
+const CHAT_STATES: Readonly<Record<ChatState, ChannelChatState>> = {
+  gone: ChannelChatState.Gone,
+  inactive: ChannelChatState.Inactive,
+  active: ChannelChatState.Active,
+  paused: ChannelChatState.Paused,
+  composing: ChannelChatState.Composing,
+};
+const WIRE_STATES = new Map(Object.entries(CHAT_STATES).map(([name, state]) => [state, name as ChatState]));
 
 /** A chat with one contact. */
 export class ChatChannel extends BaseChannel<LinkLocalConnection> {
@@ -39,7 +45,7 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
       this.text.report({ status: DeliveryStatus.PermanentlyFailed, token, error, echo: message && fromWire(message) });
       return;
     }
-    if (state) this.states.update(this.targetHandle, CHAT_STATES.indexOf(state));
+    if (state) this.states.update(this.targetHandle, CHAT_STATES[state]);
     if (message) this.text.receive({ sender: this.targetHandle, token, ...fromWire(message) });
   }
 
@@ -71,7 +77,7 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
   }
 
   private sendState(state: ChannelChatState): void {
-    this.transmit({ state: CHAT_STATES[state] }).catch((failure: unknown) => {
+    this.transmit({ state: WIRE_STATES.get(state) }).catch((failure: unknown) => {
       log.debug(`a chat state did not reach ${this.targetId}: ${messageOf(failure)}`);
     });
   }
