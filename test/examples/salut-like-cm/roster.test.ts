@@ -1,0 +1,47 @@
+import { MAX_ATTACHMENT_BYTES } from '../../../examples/salut-like-cm/dns-sd/dns-sd';
+import {
+  ConnectionInterfaceAliasing as Aliasing,
+  ConnectionInterfaceAvatars as Avatars,
+  ConnectionInterfaceContactInfo as Info,
+} from '../../../src/spec';
+import { describeWithPeers, Lan } from '../../lab';
+import { avatarOf, picture } from './picture';
+import { User } from './user';
+
+describeWithPeers([], "salut-like-cm's roster", () => {
+  let lan: Lan;
+  let ada: User;
+  let bob: User;
+
+  beforeAll(async () => {
+    lan = await Lan.start();
+    const [one, two] = await Promise.all([lan.addHost('one'), lan.addHost('two')]);
+    [ada, bob] = await Promise.all([User.offline(one, 'ada', { 'first-name': 'Ada' }), User.online(two, 'bob')]);
+    await ada.connect();
+    await Promise.all([ada.sees(bob.id), bob.sees(ada.id)]);
+  });
+  afterAll(() => lan.close());
+
+  test('an avatar up to the limit is set, replaced and cleared', async () => {
+    const set = (size: number) => ada.connection.call(Avatars, 'SetAvatar', [picture(size).data, 'image/png']);
+    await expect(set(MAX_ATTACHMENT_BYTES + 1)).rejects.toMatchObject({ code: 'InvalidArgument' });
+    for (const size of [100, MAX_ATTACHMENT_BYTES]) {
+      expect(await avatarOf(bob, ada.id, await set(size))).toEqual({ ...picture(size), mimeType: 'image/png' });
+    }
+    bob.wire.clear();
+    await ada.connection.call(Avatars, 'ClearAvatar', []);
+    expect(await bob.wire.waitFor('AvatarUpdated')).toEqual([(await bob.contact(ada.id)).handle, '']);
+  });
+
+  test('info and alias are published, and the user sees them cut as others do', async () => {
+    const email = ['email', ['type=internet'], ['ada@example.com']] as const;
+    await ada.connection.call(Info, 'SetContactInfo', [[['n', [], ['Byron', 'Ada']], email]]);
+    await ada.connection.call(Aliasing, 'SetAliases', [
+      new Map([[(await ada.contact(ada.id)).handle, 'é'.repeat(200)]]),
+    ]);
+    await bob.wire.waitFor('ContactInfoChanged', (args) => String(args).includes('nickname'));
+    const alias = 'é'.repeat(125);
+    const info = [['n', [], ['Byron', 'Ada', '', '', '']], ['fn', [], ['Ada Byron']], ['nickname', [], [alias]], email];
+    for (const user of [ada, bob]) expect(await user.contact(ada.id)).toMatchObject({ alias, info });
+  });
+});
