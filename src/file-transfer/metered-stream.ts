@@ -10,8 +10,10 @@ export class MeteredStream extends Transform {
     private readonly counted: (bytes: number) => void,
   ) {
     super();
-    const cutShort = (error?: Error): void => {
-      if (this.remaining !== 0 && !source.readableEnded) this.destroy(error ?? this.shortfall());
+    const cutShort = (error?: NodeJS.ErrnoException): void => {
+      if (this.remaining === 0 || source.readableEnded) return;
+      // A reset is the other end hanging up too, and is what Node calls an HTTP body that ends early.
+      this.destroy(error && error.code !== 'ECONNRESET' ? error : this.shortfall());
     };
     source.on('error', cutShort).once('close', () => cutShort());
     if (remaining === 0) this.end();

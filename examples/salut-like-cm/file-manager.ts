@@ -1,0 +1,61 @@
+import { ChannelManager, ChannelType, HandleType, OutgoingFileMixin, TelepathyError } from 'telepathy-ts';
+import { systemClock } from './clock';
+import { MAX_OFFER_BYTES, MAX_OFFERS, MAX_OFFERS_PER_CONTACT } from './files/limits';
+import { OobReceiver } from './files/oob-receiver';
+import { SiReceiver } from './files/si-receiver';
+import type { Offer, ShownOffer } from './files/transfer';
+import { IncomingFileChannel } from './incoming-file-channel';
+import { OutgoingFileChannel, type FileConnection } from './outgoing-file-channel';
+import type { IqRequest } from './xmpp/iq-router';
+import { NS } from './xmpp/namespaces';
+import { StanzaError } from './xmpp/stanza-error';
+
+/** Opens file channels, for the user's requests and for others' offers. Its connection must be a `FileConnection`. */
+export class FileManager extends ChannelManager<IncomingFileChannel | OutgoingFileChannel> {
+  constructor() {
+    super({
+      type: ChannelType.FileTransfer,
+      target: HandleType.Contact,
+      channel: OutgoingFileChannel,
+      allow: [OutgoingFileMixin.requestable({ metadata: true })],
+    });
+  }
+
+  protected override connected(): void {
+    const { network, signal } = this.connection as FileConnection;
+    const { contacts, switchboard } = network;
+    for (const Receiver of [OobReceiver, SiReceiver]) {
+      new Receiver(
+        { contacts, switchboard, clock: systemClock },
+        (request, offer) => this.show(request, offer),
+        signal,
+      );
+    }
+    contacts.watch({ gone: ({ name }) => this.contactLeft(name) }, signal);
+  }
+
+  private show({ contact, stanza }: IqRequest, offer: Offer): ShownOffer {
+    if (Buffer.byteLength(stanza.toString(NS.client)) > MAX_OFFER_BYTES) {
+      throw new StanzaError('bad-request', { text: `the offer is over ${MAX_OFFER_BYTES} bytes` });
+    }
+    // A withdrawn offer counts too: its channel stays until a client closes it.
+    const waiting = [...this].filter((channel) => channel instanceof IncomingFileChannel && !channel.accepted);
+    const theirs = waiting.filter(({ targetId }) => targetId === contact);
+    if (waiting.length >= MAX_OFFERS || theirs.length >= MAX_OFFERS_PER_CONTACT) {
+      throw new StanzaError('resource-constraint', { text: 'too many files await an answer' });
+    }
+
+    const target = this.connection.contactHandles.ensure(contact);
+    const { transfer } = this.add({ target }, (init) => new IncomingFileChannel(init, offer));
+    return {
+      signal: transfer.signal,
+      withdraw: () => transfer.cancel(new TelepathyError('Cancelled', `${contact} withdrew the file`)),
+    };
+  }
+
+  private contactLeft(name: string): void {
+    for (const { targetId, transfer } of this) {
+      if (targetId === name) transfer.cancel(new TelepathyError('Offline', `${name} has left`));
+    }
+  }
+}

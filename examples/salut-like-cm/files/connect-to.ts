@@ -1,0 +1,14 @@
+import { connect, type Socket } from 'node:net';
+import { Logger, onAbort } from 'telepathy-ts';
+import type { Endpoint } from '../contacts/service-resolver';
+import { KEEP_ALIVE_DELAY } from './limits';
+
+const log = new Logger('files');
+
+/** Starts a connection for a file, which `signal` owns. */
+export function connectTo({ address, port }: Endpoint, signal: AbortSignal): Socket {
+  signal.throwIfAborted();
+  const socket = connect({ host: address, port, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_DELAY });
+  onAbort(signal, () => socket.destroy());
+  return socket.on('error', (error) => log.debug(`a connection to ${address} broke: ${error.message}`));
+}

@@ -1,0 +1,48 @@
+import { once } from 'node:events';
+import { createServer, type AddressInfo, type Socket } from 'node:net';
+import { Lifetime, Logger, onAbort } from 'telepathy-ts';
+import { KEEP_ALIVE_DELAY, MAX_CALLERS, STEP_TIMEOUT } from './limits';
+import { PeerAddresses, withoutZone } from './peer-addresses';
+import type { TransferContext, Upload } from './transfer';
+
+const log = new Logger('files');
+
+/** Finds out whether a caller knows the secret, and if so calls `claim`, which says whether it was the first. */
+export type Greeter = (socket: Socket, claim: () => boolean) => void;
+
+/**
+ * Opens a port for one file, on our address on the stream with the contact. Only the contact's addresses reach `greet`.
+ * The first claim closes the port and drops the other callers. The upload's signal ends it all.
+ */
+export async function openPeerPort(
+  { contacts, switchboard, clock }: TransferContext,
+  { contact, signal }: Upload,
+  greet: Greeter,
+): Promise<{ host: string; port: number }> {
+  const { localAddress, remoteAddress } = await switchboard.route(contact);
+  signal.throwIfAborted();
+  const theirs = new PeerAddresses(contacts, contact, remoteAddress);
+  const listening = new Lifetime(signal);
+  let callers = 0;
+
+  const server = createServer({ keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_DELAY }, (socket) => {
+    socket.on('error', (error) => log.debug(`a connection from ${contact} broke: ${error.message}`));
+    if (callers >= MAX_CALLERS || !theirs.includes(socket.remoteAddress ?? '')) return void socket.destroy();
+    callers++;
+    const greeting = new Lifetime(listening.signal);
+    const spare = onAbort(greeting.signal, () => socket.destroy());
+    onAbort(greeting.signal, () => callers--);
+    clock.after(STEP_TIMEOUT, () => greeting.abort(), greeting.signal);
+    socket.once('close', () => greeting.abort());
+    greet(socket, () => {
+      if (greeting.signal.aborted) return false;
+      spare();
+      onAbort(signal, () => socket.destroy());
+      listening.abort();
+      return true;
+    });
+  });
+  server.on('error', (error) => log.debug(`the port for ${contact} failed: ${error.message}`));
+  await once(server.listen({ host: localAddress, port: 0, signal: listening.signal }), 'listening', { signal });
+  return { host: withoutZone(localAddress), port: (server.address() as AddressInfo).port };
+}

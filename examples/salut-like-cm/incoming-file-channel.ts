@@ -1,0 +1,24 @@
+import { BaseChannel, IncomingFileMixin, type ChannelInit } from 'telepathy-ts';
+import { fileErrorOf } from './file-error-of';
+import type { Offer } from './files/transfer';
+
+/** A file that a contact offers. */
+export class IncomingFileChannel extends BaseChannel {
+  readonly transfer: IncomingFileMixin;
+  accepted = false;
+
+  constructor(init: ChannelInit, offer: Offer) {
+    super(init);
+    this.transfer = this.use(
+      new IncomingFileMixin(offer.file, {
+        metadata: true,
+        // Neither method can resume, so the offset is always zero.
+        receive: async (_offset, write, signal) => {
+          this.accepted = true;
+          await offer.accept(write, signal).catch((error: unknown) => Promise.reject(fileErrorOf(error)));
+        },
+        decline: () => offer.decline(),
+      }),
+    );
+  }
+}

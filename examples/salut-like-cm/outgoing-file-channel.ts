@@ -1,0 +1,42 @@
+import { BaseChannel, OutgoingFileMixin, TelepathyError, type ChannelConnection } from 'telepathy-ts';
+import { systemClock } from './clock';
+import { fileErrorOf } from './file-error-of';
+import { chooseSender } from './files/choose-sender';
+import type { Upload } from './files/transfer';
+import type { Network } from './network';
+import type { Features } from './xmpp/peer-capabilities';
+
+export interface FileConnection extends ChannelConnection {
+  readonly network: Pick<Network, 'contacts' | 'switchboard' | 'capabilities'>;
+}
+
+/** A file that the user sends to a contact. */
+export class OutgoingFileChannel extends BaseChannel<FileConnection> {
+  readonly transfer: OutgoingFileMixin = this.use(
+    new OutgoingFileMixin({
+      metadata: true,
+      send: (file, read, signal) =>
+        this.send({ contact: this.targetId, features: this.features, file, read, signal }).catch((error: unknown) =>
+          Promise.reject(fileErrorOf(error)),
+        ),
+    }),
+  );
+  private features: Features = new Set();
+
+  /** A file that cannot be offered fails its request, which tells the client more than a cancelled transfer could. */
+  protected override async opening(): Promise<void> {
+    const features = await this.connection.network.capabilities.settled(this.targetId, this.signal);
+    if (!features) throw new TelepathyError('Offline', `${this.targetId} is offline`);
+    this.features = features;
+    try {
+      chooseSender(features, this.transfer.file);
+    } catch (error) {
+      throw fileErrorOf(error);
+    }
+  }
+
+  private async send(upload: Upload): Promise<void> {
+    const { contacts, switchboard } = this.connection.network;
+    await chooseSender(upload.features, upload.file)({ contacts, switchboard, clock: systemClock }, upload);
+  }
+}
