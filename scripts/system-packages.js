@@ -19,6 +19,8 @@ const SYSTEM_PACKAGES = {
   'gir1.2-telepathyglib-0.12': python('import gi; gi.require_version("TelepathyGLib", "0.12")'),
   'telepathy-haze': busService('ConnectionManager.haze'),
   'telepathy-idle': busService('ConnectionManager.idle'),
+  finch: program('finch'),
+  tmux: program('tmux'),
   ngircd: program('ngircd'),
   'telepathy-mission-control-5': busService('MissionControl5'),
 };

@@ -1,5 +1,6 @@
 import { BaseChannel, IncomingFileMixin, type ChannelInit } from 'telepathy-ts';
 import { fileErrorOf } from './file-error-of';
+import { holdGcHeadroom } from './files/gc-headroom';
 import type { Offer } from './files/transfer';
 
 /** A file that a contact offers. */
@@ -15,6 +16,7 @@ export class IncomingFileChannel extends BaseChannel {
         // Neither method can resume, so the offset is always zero.
         receive: async (_offset, write, signal) => {
           this.accepted = true;
+          holdGcHeadroom(offer.file.size, signal);
           await offer.accept(write, signal).catch((error: unknown) => Promise.reject(fileErrorOf(error)));
         },
         decline: () => offer.decline(),

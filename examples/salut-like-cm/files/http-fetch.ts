@@ -1,6 +1,8 @@
 import type { IncomingMessage } from 'node:http';
-import type { Readable } from 'node:stream';
+import { Duplex, finished, type Readable } from 'node:stream';
+import { onAbort } from 'telepathy-ts';
 import type { Clock } from '../clock';
+import { awaitInput } from './await-input';
 import { connectTo } from './connect-to';
 import { MAX_HEADER_BYTES, STEP_TIMEOUT } from './limits';
 import { loadHttp } from './load-http';
@@ -8,7 +10,11 @@ import type { OobOffer } from './oob-offer';
 import { TransferError } from './transfer-error';
 import { within } from './within';
 
-/** Gets an offered file from `address`, whatever host its URL names. The body may start long after this resolves. */
+/**
+ * Gets an offered file from `address`, whatever host its URL names. The body may start long after this resolves.
+ *
+ * Node's HTTP client copies every byte that it parses. So it is given the head, and the body only if that has framing.
+ */
 export async function httpFetch(
   { file, url }: OobOffer,
   address: string,
@@ -16,24 +22,49 @@ export async function httpFetch(
   signal: AbortSignal,
 ): Promise<Readable> {
   const socket = connectTo({ address, port: Number(url.port || 80) }, signal);
+  let framed = false;
+  const parser = new Duplex({
+    read: () => framed && socket.resume(),
+    write: (bytes: Buffer, _, done) => socket.write(bytes, done),
+  });
+  onAbort(signal, () => parser.destroy());
   const answered = new Promise<IncomingMessage>((resolve, reject) => {
     const options = {
-      createConnection: () => socket,
+      createConnection: () => parser,
       path: url.pathname + url.search,
       headers: { Host: url.host },
       maxHeaderSize: MAX_HEADER_BYTES,
       // Salut sends both Content-Length and chunks. With one request on the connection, nothing can be smuggled.
       insecureHTTPParser: true,
     };
-    loadHttp()
-      .get(options, resolve)
-      .on('error', reject)
-      .on('close', () => reject(new TransferError('failed', 'the sender hung up')));
+    loadHttp().get(options, resolve).on('error', reject);
+    readHead(socket).then((head) => parser.push(head), reject);
   });
   const response = await within({ clock, timeout: STEP_TIMEOUT, signal }, 'HTTP response', answered);
   const fault = faultOf(response, file.size);
   if (fault) throw new TransferError('failed', fault);
+  if (file.size !== undefined && !response.headers['transfer-encoding']) return socket;
+
+  framed = true;
+  socket.on('data', (bytes) => parser.push(bytes) || socket.pause());
+  finished(socket, () => parser.push(null));
+  socket.resume();
   return response;
+}
+
+/** Takes the bytes up to the first blank line, and leaves the rest in the socket. */
+function readHead(socket: Readable): Promise<Buffer> {
+  let received = Buffer.alloc(0);
+  return awaitInput(socket, () => {
+    received = Buffer.concat([received, (socket.read() as Buffer | null) ?? Buffer.alloc(0)]);
+    const blankLine = /\n\r?\n/.exec(received.toString('latin1', 0, MAX_HEADER_BYTES));
+    if (!blankLine && received.length >= MAX_HEADER_BYTES)
+      throw new TransferError('failed', 'the headers are too long');
+    if (!blankLine) return undefined;
+    const end = blankLine.index + blankLine[0].length;
+    socket.unshift(received.subarray(end));
+    return received.subarray(0, end);
+  });
 }
 
 function faultOf({ statusCode, headers }: IncomingMessage, size: number | undefined): string | undefined {

@@ -4,7 +4,7 @@ export const MAX_OFFERS_PER_CONTACT = 32;
 /** The XML of an offer, which is kept while it waits. */
 export const MAX_OFFER_BYTES = 64 * 1024;
 
-/** The head of an HTTP request or response, as Node counts it: without its punctuation. */
+/** The head of an HTTP request or response. */
 export const MAX_HEADER_BYTES = 16 * 1024;
 /** Connections to one offer's port that have not yet asked for the file. */
 export const MAX_CALLERS = 8;

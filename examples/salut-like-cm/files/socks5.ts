@@ -2,6 +2,7 @@
 
 import { createHash } from 'node:crypto';
 import type { Duplex } from 'node:stream';
+import { awaitInput } from './await-input';
 import { TransferError } from './transfer-error';
 
 const VERSION = 5;
@@ -57,16 +58,9 @@ async function readMessage(socket: Duplex): Promise<{ code?: number; address: st
 }
 
 function take(socket: Duplex, count: number): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    const attempt = (): void => {
-      const bytes = count === 0 ? Buffer.alloc(0) : (socket.read(count) as Buffer | null);
-      if (!bytes && !socket.destroyed) return;
-      socket.off('readable', attempt).off('close', attempt);
-      if (bytes?.length === count) resolve(bytes);
-      else reject(socket.errored ?? failure('was cut short'));
-    };
-    socket.on('readable', attempt).on('close', attempt);
-    attempt();
+  return awaitInput(socket, () => {
+    const bytes = count === 0 ? Buffer.alloc(0) : (socket.read(count) as Buffer | null);
+    return bytes?.length === count ? bytes : undefined;
   });
 }
 
