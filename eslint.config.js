@@ -12,8 +12,8 @@ const SERVICE = [
   'room-config',
   'room-mixins',
   'file-transfer',
-  'authentication',
   'base-connection',
+  'authentication',
   'contact-mixins',
   'protocols',
   'base-connection-manager',
@@ -55,5 +55,8 @@ module.exports = defineConfig(
     languageOptions: { globals: globals.jest },
   },
   LAYERS.map(layerRule),
-  forbid(['examples/**'], { regex: '(^|/)src/|^dbus-next$', message: 'Examples use only the public entry points.' }),
+  forbid(['examples/**'], {
+    regex: '^(\\.|telepathy-ts).*/(src|dist)/|^dbus-next$',
+    message: 'Examples use only the public entry points.',
+  }),
 );

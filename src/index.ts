@@ -78,6 +78,12 @@ export { ConnectionMixin } from './base-connection/connection-mixin';
 export type { AttributeGetters } from './base-connection/connection-mixin';
 export type { ParameterValues } from './base-connection/parameter-values';
 
+export { CertificateMixin } from './authentication/certificate-mixin';
+export type { PasswordPrompt } from './authentication/password-channel';
+export { PasswordPromptMixin } from './authentication/password-prompt-mixin';
+
+export { RenamingMixin } from './contact-mixins/renaming-mixin';
+export type { RenamingOptions } from './contact-mixins/renaming-mixin';
 export { AliasMixin } from './contact-mixins/alias-mixin';
 export type { AliasOptions } from './contact-mixins/alias-mixin';
 export type { Avatar, AvatarRequirements } from './contact-mixins/avatar-requirements';

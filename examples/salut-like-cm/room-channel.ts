@@ -36,7 +36,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
   private readonly group: GroupMixin = this.use(
     new GroupMixin({
       invite: (contacts, message) => this.invite(contacts, message),
-      accept: () => this.enter(),
+      join: () => this.enter(),
       messages: ['invite'],
     }),
   );
@@ -77,7 +77,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
   }
 
   /** Starts to enter the room, unless that has been done. */
-  enter(): void {
+  private enter(): void {
     if (this.room) return;
     const { network, selfId: ownName } = this.connection;
     const options = { name: this.targetId, ownName, group: this.invitedTo, listener: this.listener() };
@@ -137,9 +137,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
     });
   }
 
-  private async invite(contacts: readonly Handle[], message: string): Promise<void> {
-    if (contacts.includes(this.group.selfHandle)) this.enter();
-    const guests = contacts.filter((contact) => contact !== this.group.selfHandle);
+  private async invite(guests: readonly Handle[], message: string): Promise<void> {
     await Promise.all(guests.map((guest) => this.inRoom((room) => this.guests.invite(guest, room, message))));
   }
 

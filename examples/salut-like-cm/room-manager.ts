@@ -1,12 +1,4 @@
-import {
-  ChannelManager,
-  ChannelType,
-  ConferenceMixin,
-  HandleType,
-  RoomMixin,
-  type ChannelRequest,
-  type Handle,
-} from 'telepathy-ts';
+import { ChannelManager, ChannelType, ConferenceMixin, HandleType, RoomMixin, type Handle } from 'telepathy-ts';
 import { RoomChannel } from './room-channel';
 import type { Invitation } from './rooms/invitation';
 
@@ -43,11 +35,5 @@ export class RoomManager extends ChannelManager<RoomChannel> {
       return channel;
     });
     return true;
-  }
-
-  /** To ask for a room that one has been invited to is to accept. */
-  protected override request(request: ChannelRequest): RoomChannel {
-    if (request.mode === 'ensure') this.get(request.targetHandle)?.enter();
-    return this.create(request);
   }
 }

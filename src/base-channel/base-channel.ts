@@ -217,8 +217,8 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
   }
 
   /** @internal */
-  [internal.notifySelfChanged](previous: Handle): void {
-    for (const mixin of this.#mixins) mixin[internal.selfChanged]?.(previous);
+  [internal.notifyRenamed](from: Handle, to: Handle): void {
+    for (const mixin of this.#mixins) mixin[internal.renamed]?.(from, to);
   }
 
   /** @internal */

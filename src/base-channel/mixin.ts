@@ -16,8 +16,8 @@ export abstract class Mixin<Host> {
     this.attached?.();
   }
 
-  /** @internal The connection's self handle has changed, and clients have been told. */
-  [internal.selfChanged]?(previous: Handle): void;
+  /** @internal A contact, perhaps the user, has another identifier, and the connection has told clients. */
+  [internal.renamed]?(from: Handle, to: Handle): void;
 
   /** Called once, from `use`, while the host is still being constructed. */
   protected attached?(): void;

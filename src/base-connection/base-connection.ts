@@ -174,12 +174,9 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
 
   /** Changes the user's own identifier, as when the server renames them. Their presence and avatar move with it. */
   protected setSelfId(id: string): void {
-    const previous = this.#self;
-    this.#self = this.contactHandles.ensure(id);
-    if (this.#self === previous || this.status !== ConnectionStatus.Connected) return;
-    this.#dbus.emit('SelfHandleChanged', this.#self);
-    this.#dbus.emit('SelfContactChanged', this.#self, this.selfId);
-    for (const mixin of this.#mixins) mixin[internal.selfChanged]?.(previous);
+    const handle = this.contactHandles.ensure(id);
+    if (this.status !== ConnectionStatus.Connected) this.#self = handle;
+    else if (handle !== this.#self) this[internal.rename](this.#self, handle);
   }
 
   /** Adds a mixin's interfaces and contact attributes: in the constructor or, if the server decides, in `connect`. */
@@ -189,6 +186,8 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
     for (const implementation of mixin[internal.implementations]) this.#registration?.exported.add(implementation);
     this.#mixins.push(mixin);
     mixin[internal.attach](this);
+    const authentication = mixin[internal.authentication];
+    if (authentication) this.manage(authentication.manager);
     return mixin;
   }
 
@@ -224,6 +223,21 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   /** @internal As GetContactAttributes. */
   [internal.attributesOf](contacts: Iterable<Handle>, interfaces: readonly string[]): Map<Handle, VariantMap> {
     return this.#contacts.attributesOf(contacts, interfaces);
+  }
+
+  /** @internal */
+  get [internal.authenticationTypes](): string[] {
+    return this.#mixins.flatMap((mixin) => mixin[internal.authentication]?.type ?? []);
+  }
+
+  /** @internal Moves all that is known of a contact to their new handle. */
+  [internal.rename](from: Handle, to: Handle): void {
+    if (from === this.#self) {
+      this.#self = to;
+      this.#dbus.emit('SelfHandleChanged', to);
+      this.#dbus.emit('SelfContactChanged', to, this.selfId);
+    }
+    for (const mixin of this.#mixins) mixin[internal.renamed]?.(from, to);
   }
 
   /** @internal Puts the connection on a bus where its name has been acquired. */

@@ -4,6 +4,7 @@ import { constants, Implementation, type Handlers, type Served } from '../bus/im
 import type { Handle } from '../handles/handle-repository';
 import type { Descriptor, PropertyValues, ValueOf } from '../spec/descriptor';
 import type { BaseConnection } from './base-connection';
+import type { ChannelManager } from './channel-manager';
 
 /** A getter for each contact attribute of an interface. It returns undefined for what is not known, and never waits. */
 export type AttributeGetters<D extends Descriptor> = {
@@ -25,6 +26,9 @@ export abstract class ConnectionMixin extends Mixin<BaseConnection> {
   readonly [internal.attributes]: ContactAttribute[] = [];
   /** @internal */
   readonly [internal.protocolImplementations]: Served[] = [];
+
+  /** @internal A kind of channel that may appear while connecting, as AuthenticationTypes names it. */
+  readonly [internal.authentication]?: { readonly type: string; readonly manager: ChannelManager };
 
   /** @internal */
   [internal.notifyConnected](): void {

@@ -67,8 +67,8 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
     return reply;
   }
 
-  override [internal.selfChanged](previous: Handle): void {
-    for (const manager of this.managers) for (const channel of manager) channel[internal.notifySelfChanged](previous);
+  override [internal.renamed](from: Handle, to: Handle): void {
+    for (const manager of this.managers) for (const channel of manager) channel[internal.notifyRenamed](from, to);
   }
 
   notifyManagers(hook: StatusHook): void {

@@ -96,10 +96,10 @@ export class AvatarsMixin extends ConnectionMixin {
   }
 
   /** @internal */
-  override [internal.selfChanged](previous: Handle): void {
-    const token = this.tokens.get(previous);
-    this.tokens.delete(previous);
-    if (token !== undefined) this.update([[this.connection.selfHandle, token]]);
+  override [internal.renamed](from: Handle, to: Handle): void {
+    const token = this.tokens.get(from);
+    this.tokens.delete(from);
+    if (token !== undefined) this.update([[to, token]]);
   }
 
   private get isConnected(): boolean {

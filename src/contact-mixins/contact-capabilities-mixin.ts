@@ -83,10 +83,10 @@ export class ContactCapabilitiesMixin extends ConnectionMixin {
   }
 
   /** @internal */
-  override [internal.selfChanged](previous: Handle): void {
-    const capabilities = this.known.get(previous);
-    this.forget(previous);
-    if (capabilities) this.update([[this.connection.selfHandle, capabilities]]);
+  override [internal.renamed](from: Handle, to: Handle): void {
+    const capabilities = this.known.get(from);
+    this.forget(from);
+    if (capabilities) this.update([[to, capabilities]]);
   }
 
   protected override connected(): void {

@@ -95,10 +95,10 @@ export class ContactInfoMixin extends ConnectionMixin {
   }
 
   /** @internal */
-  override [internal.selfChanged](previous: Handle): void {
-    const fields = this.get(previous);
-    this.forget(previous);
-    if (fields) this.update([[this.connection.selfHandle, fields]]);
+  override [internal.renamed](from: Handle, to: Handle): void {
+    const fields = this.get(from);
+    this.forget(from);
+    if (fields) this.update([[to, fields]]);
   }
 
   private describe(contact: Handle): ContactInfoField[] | undefined {

@@ -108,10 +108,14 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
   }
 
   /** @internal */
-  override [internal.selfChanged](previous: Handle): void {
-    const { selfHandle } = this.connection;
-    this.contacts.delete(selfHandle);
-    this.dbus.emit('PresencesChanged', new Map([previous, selfHandle].map((each) => [each, this.presenceOf(each)])));
+  override [internal.renamed](from: Handle, to: Handle): void {
+    const presence = this.contacts.get(from);
+    const isUser = to === this.connection.selfHandle;
+    if (!isUser && !presence && !this.contacts.has(to)) return;
+    this.contacts.delete(from);
+    if (presence && !isUser) this.contacts.set(to, presence);
+    else this.contacts.delete(to);
+    this.dbus.emit('PresencesChanged', new Map([from, to].map((each) => [each, this.presenceOf(each)])));
   }
 
   protected override connected(): void {

@@ -1,9 +1,11 @@
 import { ChannelMixin } from '../base-channel/channel-mixin';
+import type { ChannelRequest } from '../base-channel/channel-request';
 import * as internal from '../base-channel/internal';
+import { inBackground } from '../bus/errors';
 import type { Implementation } from '../bus/implementation';
 import type { Handle, HandleRepository } from '../handles/handle-repository';
 import { ChannelGroupChangeReason, ChannelInterfaceGroup } from '../spec/generated/channel-interface-group';
-import { describeChange, type GroupChange } from './group-change';
+import { describeChange, type ChangeDetails, type GroupChange } from './group-change';
 import { initialFlags, PERMISSION_FLAGS, type GroupOptions, type GroupPermissions } from './group-options';
 import { GroupRequests } from './group-requests';
 import { HandleOwners } from './handle-owners';
@@ -119,6 +121,19 @@ export class GroupMixin extends ChannelMixin {
     this.update({ removed: [from], [standing]: [to], owners, actor: to, reason: ChannelGroupChangeReason.Renamed });
   }
 
+  /**
+   * The user is out against their will, as after a kick or a failed join: says why, and closes the channel.
+   * If unread messages reopen it, its sets are empty.
+   */
+  eject(details: ChangeDetails): void {
+    this.update({ ...details, removed: [this.self] });
+    inBackground('closing a room', async () => {
+      await this.channel.close();
+      if (this.channel.signal.aborted || this.standingOf(this.self)) return;
+      this.update({ removed: [...this.members, ...this.localPending, ...this.remotePending] });
+    });
+  }
+
   /** Gives the user a channel-specific handle. It does not move them into any set. */
   setSelf(handle: Handle): void {
     if (handle === this.self) return;
@@ -149,10 +164,16 @@ export class GroupMixin extends ChannelMixin {
   }
 
   /** @internal */
-  override [internal.selfChanged](previous: Handle): void {
-    const { selfHandle } = this.channel.connection;
-    if (previous === this.self) this.rename(previous, selfHandle);
-    else this.update({ owners: [[this.self, selfHandle]] });
+  override [internal.renamed](from: Handle, to: Handle): void {
+    this.rename(from, to);
+    const owned = [...this.specific.owners].filter(([, owner]) => owner === from);
+    if (owned.length > 0) this.update({ owners: owned.map(([handle]) => [handle, to]) });
+  }
+
+  /** @internal To ask for a room that one is invited to, or is no longer in, is to join it. */
+  override [internal.requested](request: ChannelRequest): void {
+    if (request === this.channel.request || !this.options.join) return;
+    inBackground('joining a room', () => this.requests.add([this.self], ''));
   }
 
   protected override attached(): void {

@@ -4,17 +4,23 @@ import { ChannelGroupFlags as Flags, type ChannelGroupChangeReason } from '../sp
 
 /**
  * A hook is called only when the whole request is valid and allowed, with contacts that it has something to do for.
- * The client's call returns when the hook does; throw a TelepathyError to fail it. Apart from `leave`, a hook changes
- * nothing by itself: call `update`, in it or when the server confirms.
+ * The client's call returns when the hook does; throw a TelepathyError to fail it. Unless it says otherwise, a hook
+ * changes nothing by itself: call `update`, in it or when the server confirms.
  */
 export interface GroupOptions {
-  /** Invites or adds contacts. Without it, nobody can be. */
+  /**
+   * The user enters a room whose channel exists already: they accept an invitation, or come back after being ejected.
+   * If it throws, they are ejected with that error. Without it, accepting makes them a member at once. The first join of
+   * a channel that a client has asked for belongs in its `opening`.
+   */
+  join?(message: string): Awaitable<void>;
+  /** Invites or adds others. Without it, nobody can be. */
   invite?(contacts: readonly Handle[], message: string): Awaitable<void>;
   /** Removes other members. Without it, nobody can be. */
   kick?(contacts: readonly Handle[], message: string, reason: ChannelGroupChangeReason): Awaitable<void>;
   /** Takes back the invitations of remote-pending contacts. Without it, none can be. */
   rescind?(contacts: readonly Handle[], message: string, reason: ChannelGroupChangeReason): Awaitable<void>;
-  /** Admits local-pending contacts: the user, if they accept an invitation. Without it, they become members at once. */
+  /** Admits local-pending contacts other than the user. Without it, they become members at once. */
   accept?(contacts: readonly Handle[], message: string): Awaitable<void>;
   /** Turns away local-pending contacts other than the user. Without it, they are removed at once. */
   reject?(contacts: readonly Handle[], message: string, reason: ChannelGroupChangeReason): Awaitable<void>;

@@ -1,5 +1,5 @@
 import type { BaseChannel } from '../base-channel/base-channel';
-import { TelepathyError } from '../bus/errors';
+import { TelepathyError, toDBusError } from '../bus/errors';
 import type { Handle } from '../handles/handle-repository';
 import { ChannelGroupChangeReason } from '../spec/generated/channel-interface-group';
 import type { GroupMixin } from './group-mixin';
@@ -17,11 +17,13 @@ export class GroupRequests {
   async add(contacts: readonly Handle[], message: string): Promise<void> {
     const { group, hooks } = this;
     const { others, self } = this.sort(contacts);
-    const accepted = [...others('localPending'), ...(self === 'localPending' ? [group.selfHandle] : [])];
-    // Inviting again someone who has not answered is a reminder. The user's own join needs none.
-    const invited = [...others('none'), ...others('remotePending'), ...(self === 'none' ? [group.selfHandle] : [])];
+    const accepted = others('localPending');
+    // Inviting again someone who has not answered is a reminder.
+    const invited = [...others('none'), ...others('remotePending')];
     this.checkPermitted('invite', invited);
+    if (self === 'none' && !hooks.join) throw new TelepathyError('PermissionDenied', 'you cannot join this channel');
 
+    if (self === 'none' || self === 'localPending') await this.join(message);
     if (accepted.length > 0) {
       if (hooks.accept) await hooks.accept(accepted, message);
       else group.update({ members: accepted, actor: group.selfHandle, message });
@@ -47,6 +49,19 @@ export class GroupRequests {
       await hooks.leave?.(message, reason);
       group.update({ removed: [group.selfHandle], actor: group.selfHandle, message, reason });
       await this.channel.destroy();
+    }
+  }
+
+  private async join(message: string): Promise<void> {
+    const { group, hooks } = this;
+    try {
+      if (hooks.join) await hooks.join(message);
+      else group.update({ members: [group.selfHandle], actor: group.selfHandle, message });
+    } catch (thrown) {
+      const error = toDBusError(thrown, 'joining a room');
+      const banned = error instanceof TelepathyError && error.code === 'Channel.Banned';
+      group.eject({ error, reason: banned ? ChannelGroupChangeReason.Banned : ChannelGroupChangeReason.Error });
+      throw error;
     }
   }
 

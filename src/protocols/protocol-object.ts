@@ -41,7 +41,7 @@ export class ProtocolObject {
         VCardField: protocol.vCardField ?? '',
         EnglishName: protocol.englishName ?? '',
         Icon: protocol.icon ?? '',
-        AuthenticationTypes: [],
+        AuthenticationTypes: sample[internal.authenticationTypes],
       }),
     });
     this.implementations = [main, ...extras];

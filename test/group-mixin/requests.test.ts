@@ -1,7 +1,14 @@
-import { ChannelGroupChangeReason as Reason, GroupMixin, TelepathyError, type GroupOptions } from '../../src';
+import {
+  ChannelGroupChangeReason as Reason,
+  GroupMixin,
+  HandleType,
+  TelepathyError,
+  type GroupOptions,
+} from '../../src';
 import { ChannelGroupFlags as Flags, ChannelInterfaceGroup as Group } from '../../src/spec';
 import { errorOf } from '../support/outcomes';
 import { useRooms } from '../support/rooms';
+import { channelRequest } from '../support/service';
 
 const { open } = useRooms();
 const ALWAYS = Flags.Properties | Flags.MembersChangedDetailed;
@@ -95,4 +102,19 @@ test('the deprecated getters agree with the properties', async () => {
   expect(await remote.call(Group, 'GetGroupFlags', [])).toBe(ALWAYS | Flags.ChannelSpecificHandles);
   expect(await remote.call(Group, 'GetHandleOwners', [[ann, bob]])).toEqual([me, 0]);
   expect(await errorOf(remote.call(Group, 'GetHandleOwners', [[stranger]]))).toBe('InvalidArgument');
+});
+
+test('a guest joins by accepting or by asking for the room again, and a failed join ejects them', async () => {
+  const join = jest.fn();
+  const { group, remote, session, heard, me, ann } = await room({ join });
+  group.update({ localPending: [me], actor: ann });
+  await session.ensure(channelRequest('lounge', HandleType.Room));
+  await heard();
+  join.mockRejectedValue(new TelepathyError('Channel.Banned', 'no'));
+  expect(await errorOf(remote.call(Group, 'AddMembers', [[me], 'here I am']))).toBe('Channel.Banned');
+  expect(join.mock.calls).toEqual([[''], ['here I am']]);
+  expect(await heard('MembersChanged', 'Closed')).toEqual([
+    ['MembersChanged', '', [], [me], [], [], 0, Reason.Banned],
+    ['Closed'],
+  ]);
 });

@@ -1,0 +1,48 @@
+import type { DetailedPeerCertificate, TLSSocket } from 'node:tls';
+import * as internal from '../base-channel/internal';
+import { ChannelManager } from '../base-connection/channel-manager';
+import { ConnectionMixin } from '../base-connection/connection-mixin';
+import { TelepathyError } from '../bus/errors';
+import { ChannelTypeServerTLSConnection } from '../spec/generated/channel-type-server-tls-connection';
+import { HandleType } from '../spec/generated/connection';
+import { CertificateChannel } from './certificate-channel';
+import { verificationError } from './certificate-errors';
+
+/** Lets a connection ask the user about a server's certificate. */
+export class CertificateMixin extends ConnectionMixin {
+  private readonly channels = new ChannelManager({
+    type: ChannelTypeServerTLSConnection.name,
+    target: HandleType.None,
+  });
+  /** @internal */
+  override readonly [internal.authentication] = { type: ChannelTypeServerTLSConnection.name, manager: this.channels };
+
+  /**
+   * Resolves if the certificate is one that Node trusts for `hostname`, or if a client accepts it. Otherwise it destroys
+   * the socket and rejects with one of the `Cert.` errors. Connect with `rejectUnauthorized: false`, await this after
+   * `secureConnect`, and write nothing before it resolves.
+   */
+  async verify(socket: TLSSocket, hostname: string): Promise<void> {
+    if (socket.authorized) return;
+    try {
+      const chain = chainOf(socket);
+      if (chain.length === 0) throw new TelepathyError('Cert.NotProvided', `${hostname} has given no certificate`);
+      const doubted = { hostname, chain, doubt: verificationError(String(socket.authorizationError), hostname) };
+      await this.channels.add({}, (init) => new CertificateChannel(init, this.connection[internal.bus], doubted))
+        .accepted;
+    } catch (error) {
+      socket.destroy();
+      throw error;
+    }
+  }
+}
+
+/** A root certificate is its own issuer. */
+function chainOf(socket: TLSSocket): Uint8Array[] {
+  const chain = new Map<object, Uint8Array>();
+  let certificate = socket.getPeerCertificate(true) as Partial<DetailedPeerCertificate> | null | undefined;
+  for (; certificate?.raw && !chain.has(certificate); certificate = certificate.issuerCertificate) {
+    chain.set(certificate, certificate.raw);
+  }
+  return [...chain.values()];
+}

@@ -1,0 +1,28 @@
+import * as internal from '../base-channel/internal';
+import { ChannelManager } from '../base-connection/channel-manager';
+import { ConnectionMixin } from '../base-connection/connection-mixin';
+import { ChannelInterfaceSASLAuthentication } from '../spec/generated/channel-interface-sasl-authentication';
+import { ChannelTypeServerAuthentication } from '../spec/generated/channel-type-server-authentication';
+import { HandleType } from '../spec/generated/connection';
+import { PasswordChannel, type PasswordPrompt } from './password-channel';
+
+/** Lets a connection ask the user for a password, so that it need not be stored with the account. */
+export class PasswordPromptMixin extends ConnectionMixin {
+  private readonly channels = new ChannelManager({
+    type: ChannelTypeServerAuthentication.name,
+    target: HandleType.None,
+  });
+  /** @internal */
+  override readonly [internal.authentication] = {
+    type: ChannelInterfaceSASLAuthentication.name,
+    manager: this.channels,
+  };
+
+  /**
+   * Asks for a password, logs in with it, and resolves to what `logIn` returned. Await it in `connect`.
+   * It rejects with `logIn`'s error, with Cancelled if the user gives up, and with AuthenticationFailed if nobody answers.
+   */
+  ask<Result>(prompt: PasswordPrompt<Result>): Promise<Result> {
+    return this.channels.add({}, (init) => new PasswordChannel(init, prompt)).outcome;
+  }
+}

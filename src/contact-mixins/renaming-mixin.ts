@@ -1,0 +1,37 @@
+import * as internal from '../base-channel/internal';
+import { ConnectionMixin } from '../base-connection/connection-mixin';
+import { TelepathyError } from '../bus/errors';
+import type { Awaitable, Implementation } from '../bus/implementation';
+import type { Handle } from '../handles/handle-repository';
+import { ConnectionInterfaceRenaming } from '../spec/generated/connection-interface-renaming';
+
+export interface RenamingOptions {
+  /** Asks the server to change the user's identifier. Call `renamed` when it has, or throw a TelepathyError. */
+  rename(id: string): Awaitable<void>;
+}
+
+/** Renaming: for protocols on which a contact's identifier can change. */
+export class RenamingMixin extends ConnectionMixin {
+  private readonly dbus: Implementation<typeof ConnectionInterfaceRenaming> = this.implement(
+    ConnectionInterfaceRenaming,
+    {
+      RequestRename: (id) => {
+        this.connection.checkConnected();
+        if (this.connection.contactHandles.tryEnsure(id)) return this.options.rename(id);
+        throw new TelepathyError('InvalidArgument', `'${id}' is not a valid identifier`);
+      },
+    },
+  );
+
+  constructor(private readonly options: RenamingOptions) {
+    super();
+  }
+
+  /** Someone has another identifier. They keep their place in every group, and if it is the user, the self contact changes. */
+  renamed(from: Handle, to: Handle): void {
+    this.connection.contactHandles.check([from, to]);
+    if (from === to) return;
+    this.dbus.emit('Renamed', from, to);
+    this.connection[internal.rename](from, to);
+  }
+}
