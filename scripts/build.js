@@ -1,7 +1,7 @@
 const { createHash } = require('node:crypto');
 const { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { bin } = require('../package.json');
+const { bin, workspaces } = require('../package.json');
 const { include: SOURCE_FOLDERS, compilerOptions } = require('../tsconfig.json');
 const { ROOT, runStep } = require('./run-step');
 
@@ -10,6 +10,7 @@ const STAMP = join(ROOT, 'dist/.stamp.tsbuildinfo');
 const OUTPUT = /^dist\/(.*?)\.(js|d\.ts)$/;
 
 const exists = (path) => existsSync(join(ROOT, path));
+const inWorkspace = (path) => workspaces.some((folder) => path.startsWith(`${folder}/`));
 
 /** The files below a folder, as paths from the root. */
 function filesIn(folder) {
@@ -35,9 +36,17 @@ function reconcileOutput() {
     const stem = OUTPUT.exec(file)?.[1];
     if (stem && !exists(`${stem}.ts`)) rmSync(join(ROOT, file));
   }
-  const sources = SOURCE_FOLDERS.flatMap(filesIn).filter((file) => /(?<!\.d)\.ts$/.test(file));
+  const sources = SOURCE_FOLDERS.flatMap(filesIn).filter((file) => /(?<!\.d)\.ts$/.test(file) && !inWorkspace(file));
   const outputs = sources.flatMap((file) => ['.js', '.d.ts'].map((end) => `dist/${file.replace(/\.ts$/, end)}`));
   if (!outputs.every(exists)) rmSync(join(ROOT, compilerOptions.tsBuildInfoFile), { force: true });
+}
+
+/** A workspace sees the framework as an outside package does, through what has just been built. */
+function buildWorkspace(folder) {
+  rmSync(join(ROOT, folder, 'dist'), { recursive: true, force: true });
+  runStep(process.execPath, require.resolve('typescript/bin/tsc'), '--project', folder);
+  for (const file of Object.values(require(join(ROOT, folder, 'package.json')).bin))
+    chmodSync(join(ROOT, folder, file), 0o755);
 }
 
 /** Brings dist/ up to date. */
@@ -48,6 +57,7 @@ function build() {
   runStep(process.execPath, require.resolve('typescript/bin/tsc'));
   if (exists('scripts/defer-entry-points.js')) runStep(process.execPath, 'scripts/defer-entry-points.js');
   for (const file of Object.values(bin).filter(exists)) chmodSync(join(ROOT, file), 0o755);
+  workspaces.forEach(buildWorkspace);
   writeFileSync(STAMP, fingerprint());
 }
 

@@ -23,10 +23,18 @@ const SYSTEM_PACKAGES = {
   tmux: program('tmux'),
   ngircd: program('ngircd'),
   'telepathy-mission-control-5': busService('MissionControl5'),
+  inspircd: program('inspircd'),
+  'atheme-services': program('atheme-services'),
+  openssl: program('openssl'),
 };
 
-/** Debian starts a daemon as it installs it. These would then announce the machine on its LAN. */
-const UNWANTED_UNITS = { 'avahi-daemon': ['avahi-daemon.service', 'avahi-daemon.socket'] };
+/** Debian starts a daemon as it installs it. These would then announce the machine on its LAN, or serve it. */
+const UNWANTED_UNITS = {
+  'avahi-daemon': ['avahi-daemon.service', 'avahi-daemon.socket'],
+  ngircd: ['ngircd.service'],
+  inspircd: ['inspircd.service'],
+  'atheme-services': ['atheme-services.service'],
+};
 
 function succeeds(command) {
   const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };

@@ -11,7 +11,7 @@ export interface NgircdOptions {
 }
 
 /** As root ngIRCd insists on changing user, and a user namespace has no other. So it gets one in which it is not root. */
-const UNPRIVILEGED = ['unshare', '--map-user=65534', '--map-group=65534'];
+export const UNPRIVILEGED = ['unshare', '--map-user=65534', '--map-group=65534'];
 
 /** A real IRC server on a host's loopback, without flood penalties or look-ups. It ends with the host. */
 export class Ngircd {

@@ -1,42 +1,19 @@
 import { join } from 'node:path';
-import { Bus, HandleType } from '../../../src';
+import { Bus } from '../../../src';
 import { pathOfName } from '../../../src/bus/names';
 import { RemoteObject } from '../../../src/bus/remote-object';
-import {
-  ChannelInterfaceMessages,
-  Connection,
-  ConnectionInterfaceContactList,
-  ConnectionInterfaceContacts,
-  ConnectionInterfaceRequests,
-  ConnectionManager,
-  Variant,
-  type MessagePart,
-  type VariantMap,
-} from '../../../src/spec';
+import { ConnectionManager } from '../../../src/spec';
 import { MANAGER_PREFIX } from '../../../src/spec/well-known-names';
-import type { Host, Program } from '../../lab';
-import { channelRequest } from '../../support/service';
+import type { Host } from '../../lab';
+import { RawUser, strings } from '../../support/raw-user';
 import { Wire } from '../../support/wire';
+
+export { plain } from '../../support/raw-user';
 
 export const DAEMON = [process.execPath, join(__dirname, '../../../dist/examples/salut-like-cm/main.js')];
 
-const strings = (values: Record<string, string>) =>
-  Object.fromEntries(Object.entries(values).map(([key, value]) => [key, new Variant('s', value)]));
-
-/** Plain values, under the last part of each key. */
-export const plain = (variants: VariantMap) =>
-  Object.fromEntries(Object.entries(variants).map(([key, { value }]) => [key.replace(/.*[/.]/, ''), value]));
-
-/** Someone on a host who drives a link-local connection manager over raw D-Bus. */
-export class User {
-  id = '';
-  daemon?: Program;
-
-  private constructor(
-    readonly connection: RemoteObject,
-    readonly wire: Wire,
-  ) {}
-
+/** A user of a link-local connection manager on a host. */
+export class User extends RawUser {
   /** Starts our daemon, on a bus of its own so that a host can have several users, and connects. */
   static async online(host: Host, name: string, parameters: Record<string, string> = {}) {
     return (await User.offline(host, name, parameters)).connect();
@@ -58,64 +35,5 @@ export class User {
     const remote = new RemoteObject(bus, MANAGER_PREFIX + manager, pathOfName(MANAGER_PREFIX + manager));
     const [name, path] = await remote.call(ConnectionManager, 'RequestConnection', ['local-xmpp', strings(parameters)]);
     return new User(new RemoteObject(bus, name, path), wire);
-  }
-
-  async connect() {
-    await this.connection.call(Connection, 'Connect', []);
-    expect(await this.wire.waitFor('StatusChanged', ([status]) => status !== 1)).toEqual([0, 1]);
-    this.id = await this.connection.get(Connection, 'SelfID');
-    return this;
-  }
-
-  disconnect() {
-    return this.connection.call(Connection, 'Disconnect', []);
-  }
-
-  /** A contact's handle and every attribute, by short name. */
-  async contact(id: string): Promise<Record<string, unknown> & { handle: number }> {
-    const interfaces = await this.connection.get(ConnectionInterfaceContacts, 'ContactAttributeInterfaces');
-    const [handle, found] = await this.connection.call(ConnectionInterfaceContacts, 'GetContactByID', [id, interfaces]);
-    return { handle, ...plain(found) };
-  }
-
-  async roster() {
-    const list = await this.connection.call(ConnectionInterfaceContactList, 'GetContactListAttributes', [[], false]);
-    return [...list.values()].map((attributes) => plain(attributes)['contact-id']).sort();
-  }
-
-  /** Waits until the contact has had this status. */
-  async sees(id: string, status = 'available') {
-    const { handle } = await this.contact(id);
-    await this.wire.waitFor('PresencesChanged', ([all]) => (all as Map<number, unknown[]>).get(handle)?.[1] === status);
-  }
-
-  at(path: string) {
-    return new RemoteObject(this.connection.bus, this.connection.busName, path);
-  }
-
-  async open(target: string, handleType = HandleType.Contact) {
-    const request = channelRequest(target, handleType);
-    const [, path] = await this.connection.call(ConnectionInterfaceRequests, 'EnsureChannel', [request]);
-    return this.at(path);
-  }
-
-  async send(channel: string | RemoteObject, text: string, type = 0) {
-    const parts = [
-      { 'message-type': new Variant('u', type) },
-      strings({ 'content-type': 'text/plain', content: text }),
-    ];
-    const remote = typeof channel === 'string' ? await this.open(channel) : channel;
-    return remote.call(ChannelInterfaceMessages, 'SendMessage', [parts, 0]);
-  }
-
-  /** Every message and report so far, each as its headers and `content` together. */
-  get messages() {
-    return this.wire.all('MessageReceived').map(([parts]) => Object.assign({}, ...(parts as MessagePart[]).map(plain)));
-  }
-
-  /** Waits until this many messages have come, and returns them. */
-  async receives(count = 1) {
-    await this.wire.waitFor('MessageReceived', () => this.wire.all('MessageReceived').length >= count);
-    return this.messages;
   }
 }

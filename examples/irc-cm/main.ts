@@ -1,0 +1,31 @@
+#!/usr/bin/env node
+import { BaseConnectionManager, BaseProtocol, runConnectionManager, type ParameterValues } from 'telepathy-ts';
+import { IrcConnection } from './irc-connection';
+import { checkNick, lowerAscii } from './names';
+import { parameters } from './parameters';
+
+class IrcProtocol extends BaseProtocol<typeof parameters> {
+  readonly name = 'irc';
+  readonly parameters = parameters;
+  readonly connection = IrcConnection;
+  override readonly englishName = 'IRC';
+  override readonly icon = 'im-irc';
+  override readonly vCardField = 'x-irc';
+
+  /** Only what every server's case mapping agrees on. */
+  override normalizeContact(id: string): string {
+    return lowerAscii(checkNick(id));
+  }
+
+  /** A bouncer serves several networks under one nick, and tells them apart by the user name. */
+  override identifyAccount({ account, server, port, username }: ParameterValues<typeof parameters>): string {
+    return lowerAscii(`${account}@${server}:${port}`) + (username ? `/${username}` : '');
+  }
+}
+
+class IrcManager extends BaseConnectionManager {
+  readonly name = 'irc';
+  readonly protocols = [new IrcProtocol()];
+}
+
+void runConnectionManager(new IrcManager());

@@ -1,0 +1,105 @@
+// irc-framework ships no types. These are the parts that we use.
+
+declare module 'irc-framework/src/client' {
+  namespace Client {
+    /** One parsed line. `nick` is empty when the server itself speaks. */
+    interface Line {
+      readonly command: string;
+      readonly params: readonly string[];
+      readonly nick: string;
+    }
+
+    interface Mode {
+      /** Such as `+o`. */
+      readonly mode: string;
+      readonly param?: string | null;
+    }
+
+    interface Said {
+      readonly nick: string;
+      readonly target: string;
+      readonly message: string;
+      /** Milliseconds since the epoch, with the server-time capability. */
+      readonly time?: number;
+      readonly batch?: { readonly type: string };
+    }
+
+    interface Whois {
+      readonly nick: string;
+      readonly error?: string;
+      readonly ident?: string;
+      readonly hostname?: string;
+      readonly real_name?: string;
+      readonly server?: string;
+      readonly server_info?: string;
+      readonly channels?: string;
+      readonly idle?: string;
+      readonly away?: string;
+      readonly account?: string;
+      readonly operator?: string;
+      readonly registered_nick?: string;
+      readonly secure?: boolean;
+    }
+
+    interface Events {
+      privmsg: Said;
+      action: Said;
+      notice: Said;
+      nick: { nick: string; new_nick: string };
+      quit: { nick: string; message: string };
+      away: { nick: string; message: string; self: boolean };
+      back: { nick: string; self: boolean };
+      join: { nick: string; channel: string };
+      part: { nick: string; channel: string; message: string };
+      kick: { nick: string; channel: string; kicked: string; message: string };
+      invite: { nick: string; channel: string; invited: string };
+      userlist: { channel: string; users: { nick: string; modes: string[] }[] };
+      wholist: { users: { nick: string; away: boolean }[] };
+      topic: { nick?: string; channel: string; topic: string; time?: number };
+      topicsetby: { nick: string; channel: string; when: string };
+      mode: { target: string; modes: Mode[] };
+      'channel info': { channel: string; modes?: Mode[] };
+      'channel list': { channel: string; num_users: number; topic: string }[];
+      whois: Whois;
+      'sasl failed': { reason: string; message?: string };
+    }
+
+    interface Options {
+      nick: string;
+      username: string;
+      gecos: string;
+      password?: string;
+      /** For SASL. An empty object turns it off. */
+      account: { account?: string; password?: string };
+      version: null;
+      auto_reconnect: boolean;
+      ping_interval: number;
+      ping_timeout: number;
+      transport: unknown;
+    }
+  }
+
+  class Client {
+    readonly user: { readonly nick: string };
+    readonly network: {
+      readonly cap: { isEnabled(name: string): boolean };
+      isChannelName(name: string): boolean;
+    };
+    readonly connection: { on(event: 'message', listener: (line: Client.Line) => void): void };
+    /** Where replies of several lines are gathered. */
+    readonly command_handler: { readonly _caches: object; resetCache(): void };
+    connect(options: Client.Options): void;
+    caseLower(name: string): string;
+    on<E extends keyof Client.Events>(event: E, listener: (event: Client.Events[E]) => void): void;
+    off<E extends keyof Client.Events>(event: E, listener: (event: Client.Events[E]) => void): void;
+  }
+
+  export = Client;
+}
+
+declare module 'irc-framework/src/linebreak' {
+  export function lineBreak(
+    text: string,
+    options: { bytes: number; allowBreakingWords: boolean; allowBreakingGraphemes: boolean },
+  ): Iterable<string>;
+}
