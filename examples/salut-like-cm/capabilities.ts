@@ -1,5 +1,6 @@
 import { Logger, type Capabilities, type ClientCapabilities } from 'telepathy-ts';
 import type { Profile } from './contacts/profile';
+import { FILE_FEATURES, FILE_NS } from './files/features';
 import { NS } from './xmpp/namespaces';
 import type { Features } from './xmpp/peer-capabilities';
 
@@ -8,17 +9,12 @@ export const MAX_FILE_SERVICES = 16;
 
 const log = new Logger('capabilities');
 
-const OOB = 'jabber:iq:oob';
-const SI = 'http://jabber.org/protocol/si';
-const SI_FILES = 'http://jabber.org/protocol/si/profile/file-transfer';
-const BYTESTREAMS = 'http://jabber.org/protocol/bytestreams';
-const METADATA = 'http://telepathy.freedesktop.org/xmpp/file-transfer-metadata';
-const SERVICE_PREFIX = `${METADATA}#`;
+const SERVICE_PREFIX = `${FILE_NS.metadata}#`;
 /** Services are named as D-Bus names are. This much keeps ours unchanged in XML, and so true to our hash. */
 const SERVICE_NAME = /^[!-;=-~]{1,255}$/;
 
-const LIBPURPLE: Features = new Set([SI, SI_FILES, BYTESTREAMS]);
-const ICHAT: Features = new Set([OOB]);
+const LIBPURPLE: Features = new Set([FILE_NS.si, FILE_NS.siFiles, FILE_NS.bytestreams]);
+const ICHAT: Features = new Set([FILE_NS.oob]);
 
 /** Neither libpurple nor iChat announces a hash. Whoever else does not is taken to follow iChat, as Salut does. */
 export function guessFeatures({ capsNode }: Pick<Profile, 'capsNode'>): Features {
@@ -31,17 +27,17 @@ export function ownFeatures({ fileServices }: Pick<ClientCapabilities, 'fileServ
   if (services.length < fileServices.length) {
     log.warning(`advertising only ${services.length} of ${fileServices.length} file transfer services`);
   }
-  return [NS.chatStates, NS.clique, ...services.map((service) => SERVICE_PREFIX + service)];
+  return [NS.chatStates, NS.clique, ...FILE_FEATURES, ...services.map((service) => SERVICE_PREFIX + service)];
 }
 
 export function capabilitiesOf(features: Features): Capabilities {
   const services = [...features].filter((feature) => feature.startsWith(SERVICE_PREFIX));
-  const fileMetadata = features.has(OOB) && features.has(METADATA);
+  const fileMetadata = features.has(FILE_NS.oob) && features.has(FILE_NS.metadata);
   return {
     text: true,
     // Salut has rooms and no feature for them, but only Salut and its kin list the metadata one.
-    rooms: features.has(NS.clique) || features.has(METADATA),
-    files: features.has(OOB) || (features.has(SI_FILES) && features.has(BYTESTREAMS)),
+    rooms: features.has(NS.clique) || features.has(FILE_NS.metadata),
+    files: features.has(FILE_NS.oob) || (features.has(FILE_NS.siFiles) && features.has(FILE_NS.bytestreams)),
     fileMetadata,
     fileServices: fileMetadata ? usable(services.map((feature) => feature.slice(SERVICE_PREFIX.length))) : [],
   };

@@ -10,6 +10,7 @@ import {
   type ConnectResult,
 } from 'telepathy-ts';
 import { ChatChannel } from './chat-channel';
+import { FileManager } from './file-manager';
 import { Network } from './network';
 import { publishedName, type parameters } from './parameters';
 import { RoomListChannel } from './room-list-channel';
@@ -29,6 +30,7 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     new ChannelManager({ type: ChannelType.Text, target: HandleType.Contact, channel: ChatChannel }),
   );
   private readonly rooms = this.manage(new RoomManager());
+  readonly files = this.manage(new FileManager());
   readonly roomLists: ChannelManager<RoomListChannel> = this.manage(
     new ChannelManager({ type: ChannelType.RoomList, target: HandleType.None, channel: RoomListChannel }),
   );
