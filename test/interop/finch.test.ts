@@ -2,7 +2,11 @@ import { randomBytes } from 'node:crypto';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { ChannelTypeFileTransfer, FileTransferState as State } from '../../src/spec';
+import {
+  ChannelTypeFileTransfer,
+  FileTransferState as State,
+  FileTransferStateChangeReason as Reason,
+} from '../../src/spec';
 import { FileChannel } from '../examples/salut-like-cm/files/file-channel';
 import { User } from '../examples/salut-like-cm/user';
 import { describeWithPeers, Lan, type Host } from '../lab';
@@ -24,7 +28,7 @@ describeWithPeers(['avahi-daemon', 'finch', 'tmux', 'libglib2.0-bin'], 'files wi
   afterEach(() => lan.close());
 
   test('a file crosses each way', async () => {
-    const folder = await finch.answer(ada.id, 'accept');
+    const folder = await finch.acceptFrom(ada.id);
     const outgoing = await FileChannel.offer(ada, ada.connection, 'pat@there', content.length);
     (await outgoing.provide()).end(content);
     expect((await outgoing.outcome())[0]).toBe(State.Completed);
@@ -38,6 +42,12 @@ describeWithPeers(['avahi-daemon', 'finch', 'tmux', 'libglib2.0-bin'], 'files wi
     expect(await incoming.remote.get(ChannelTypeFileTransfer, 'Filename')).toBe('ça & là.bin');
     expect((await buffer(await incoming.accept())).equals(content)).toBe(true);
     expect((await incoming.outcome())[0]).toBe(State.Completed);
+  });
+
+  test('we hear that it declines', async () => {
+    const outgoing = await FileChannel.offer(ada, ada.connection, 'pat@there', content.length);
+    await finch.decline();
+    expect(await outgoing.outcome()).toEqual([State.Cancelled, Reason.RemoteStopped]);
   });
 
   test('it hears that we decline', async () => {

@@ -45,15 +45,21 @@ export class Finch {
     return new Finch(host, host.start(['tail', '-n', '+1', '-f', log]));
   }
 
-  /** Has libpurple's Autoaccept plug-in answer a contact's offers. Files land in the folder that this returns. */
-  async answer(contact: string, answer: 'accept' | 'reject') {
+  /** Has libpurple's Autoaccept plug-in accept a contact's offers. Files land in the folder that this returns. */
+  async acceptFrom(contact: string) {
     const folder = join(this.host.home, 'received');
     await this.call('PurplePrefsSetString', `'/plugins/core/${AUTOACCEPT}/path'`, `'${folder}'`);
     await this.call('PurplePrefsSetBool', `'/plugins/core/${AUTOACCEPT}/escape'`, '0');
     const buddy = await this.call('PurpleFindBuddy', await this.account(), `'${contact}'`);
     const node = await this.call('PurpleBuddyGetContact', buddy);
-    await this.call('PurpleBlistNodeSetInt', node, "'autoaccept'", answer === 'accept' ? '1' : '2');
+    await this.call('PurpleBlistNodeSetInt', node, "'autoaccept'", '1');
     return join(folder, contact);
+  }
+
+  /** Does what the dialog's Cancel button does. Autoaccept's own refusal tells the sender nothing. */
+  async decline() {
+    await this.log.waitFor('bonjour-xfer-receive');
+    await this.call('PurpleXferRequestDenied', await this.call('PurpleXfersGetAll'));
   }
 
   async send(contact: string, path: string) {

@@ -20,7 +20,8 @@ export async function sendSi(context: TransferContext, upload: Upload): Promise<
   const { contact, file, signal } = upload;
   const sid = randomUUID();
   const offer = encodeSiOffer({ file, sid });
-  const reply = await switchboard.iq.request(contact, 'set', offer, { timeout: Infinity, signal });
+  // libpurple accepts under the iq's id but declines under the stream's, so the two are the same.
+  const reply = await switchboard.iq.request(contact, 'set', offer, { id: sid, timeout: Infinity, signal });
   if (!namesBytestreams(reply.child('si', FILE_NS.si))) {
     throw new TransferError('failed', `${contact} chose a method that was not offered`);
   }

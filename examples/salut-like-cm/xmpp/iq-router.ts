@@ -23,6 +23,8 @@ export interface IqRequest extends Received {
 export type IqHandler = (request: IqRequest) => Element | void | Promise<Element | void>;
 
 export interface RequestOptions {
+  /** The iq's id, where a protocol ties it to something else. No other waiting request may have it. Random by default. */
+  readonly id?: string;
   /** Milliseconds, dialling included. `Infinity` waits for as long as the contact is online. */
   readonly timeout?: number;
   readonly signal?: AbortSignal;
@@ -40,7 +42,7 @@ export class IqRouter {
   private readonly pending = new Map<string, Pending>();
 
   constructor(
-    private readonly send: (contact: string, stanza: Element) => Promise<void>,
+    private readonly send: (contact: string, stanza: Element, request?: Element) => Promise<void>,
     private readonly clock: Clock,
   ) {}
 
@@ -58,10 +60,10 @@ export class IqRouter {
     contact: string,
     type: 'get' | 'set',
     payload: Element,
-    { timeout = REQUEST_TIMEOUT, signal }: RequestOptions = {},
+    { id = randomUUID(), timeout = REQUEST_TIMEOUT, signal }: RequestOptions = {},
   ): Promise<Element> {
     signal?.throwIfAborted();
-    const id = randomUUID();
+    if (this.pending.has(id)) throw new Error(`a request with the id ${id} is waiting already`);
     const wait = new Lifetime(signal);
     try {
       return await new Promise((resolve, reject: Pending['reject']) => {
@@ -112,6 +114,6 @@ export class IqRouter {
       const refusal = error instanceof StanzaError ? error : new StanzaError('internal-server-error');
       reply = xml('iq', { type: 'error', id }, refusal.details.payload, refusal.toElement());
     }
-    await this.send(contact, reply).catch((error: unknown) => log.debug(`cannot reply: ${messageOf(error)}`));
+    await this.send(contact, reply, stanza).catch((error: unknown) => log.debug(`cannot reply: ${messageOf(error)}`));
   }
 }

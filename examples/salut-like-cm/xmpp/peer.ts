@@ -2,6 +2,7 @@ import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
 import type { Clock } from '../clock';
 import type { Element } from './element';
 import { SendError } from './send-error';
+import { UnconfirmedStanzas, type Outgoing } from './unconfirmed-stanzas';
 import type { Route, XmppStream } from './xmpp-stream';
 
 /** What may wait for one contact, for a stream to open or for room in one. */
@@ -40,11 +41,15 @@ interface Waiter {
  * The streams to and from one contact, and what waits to be sent on them.
  *
  * When both sides dial at once there are two streams. We read both and write on one: closing the spare would need an
- * agreement that the protocol does not have, so it is left to go idle.
+ * agreement that the protocol does not have, so it is left to go idle. Salut does close its spare, unread, and we
+ * cannot tell beforehand which that is. What is safe to repeat is then written again on the other.
  */
 export class Peer {
   private readonly streams = new Set<XmppStream>();
   private readonly waiters: Waiter[] = [];
+  private readonly unconfirmed = new UnconfirmedStanzas();
+  /** The stream that carried each stanza. */
+  private readonly origins = new WeakMap<Element, XmppStream>();
   private dialling: Lifetime | undefined;
   private writer: XmppStream | undefined;
   private lastWrite = 0;
@@ -59,8 +64,12 @@ export class Peer {
     private readonly signal: AbortSignal,
   ) {}
 
-  /** Resolves when the kernel has taken the text. Texts leave in the order of the calls. */
-  send(text: string, size: number): Promise<void> {
+  /**
+   * Resolves when the kernel has taken the text. Texts leave in the order of the calls, except that a reply takes the
+   * stream of its `request` while that is open: Salut ignores a reply on any other.
+   */
+  send(stanza: Outgoing, request?: Element): Promise<void> {
+    const { text, size } = stanza;
     return new Promise((resolve, reject) => {
       if (this.queuedBytes + size > MAX_QUEUED_BYTES) {
         throw new SendError('congested', `too much is already waiting to be sent to ${this.name}`);
@@ -73,7 +82,13 @@ export class Peer {
       };
       const written = (error?: Error | null): void =>
         settle(error ? new SendError('unreachable', `the stream to ${this.name} broke: ${error.message}`) : undefined);
-      this.whenOpen({ proceed: (stream) => stream.write(text, written), fail: settle });
+      const proceed = (stream: XmppStream): void => {
+        this.unconfirmed.note(stream, stanza);
+        stream.write(text, written);
+      };
+      const origin = request && this.origins.get(request);
+      if (origin?.writable && this.host.owns(origin.route.localAddress)) proceed(origin);
+      else this.whenOpen({ proceed, fail: settle });
     });
   }
 
@@ -88,8 +103,11 @@ export class Peer {
     if (now - this.lastAdoption > SETTLING_TIME) this.writer = undefined;
     this.lastAdoption = now;
     this.streams.add(stream);
+    this.unconfirmed.watch(stream);
     onAbort(stream.signal, () => {
       this.streams.delete(stream);
+      const unconfirmed = this.unconfirmed.release(stream);
+      if (this.host.clock.now() - now <= SETTLING_TIME) this.repeat(unconfirmed);
       if (stream.failed) this.host.failed();
       this.reportIfEmpty();
     });
@@ -135,8 +153,21 @@ export class Peer {
   }
 
   private applyPause(stream: XmppStream): void {
-    if (this.paused) stream.pause();
-    else stream.read((stanza) => this.host.received({ contact: this.name, stanza, ...stream.route }));
+    if (this.paused) return stream.pause();
+    stream.read((stanza) => {
+      this.unconfirmed.release(stream);
+      this.origins.set(stanza, stream);
+      this.host.received({ contact: this.name, stanza, ...stream.route });
+    });
+  }
+
+  /** Starts no dial, or a contact who closes every stream would be called for ever. */
+  private repeat(stanzas: readonly Outgoing[]): void {
+    const hasOther = this.dialling !== undefined || [...this.streams].some((stream) => stream.writable);
+    if (this.closing || this.signal.aborted || !hasOther) return;
+    for (const stanza of stanzas) {
+      this.send(stanza).catch((error: unknown) => log.debug(`cannot repeat a stanza: ${messageOf(error)}`));
+    }
   }
 
   private whenOpen(waiter: Waiter): void {

@@ -53,7 +53,7 @@ export class Switchboard {
   constructor(private readonly options: SwitchboardOptions) {
     const { contacts, clock = systemClock } = options;
     this.context = { contacts, clock };
-    this.iq = new IqRouter((contact, stanza) => this.send(contact, stanza), clock);
+    this.iq = new IqRouter((contact, stanza, request) => this.send(contact, stanza, request), clock);
     this.ownAddresses = new OwnAddresses(clock);
     contacts.watch(
       { located: (contact) => this.follow(contact), gone: ({ name }) => this.hangUp(name) },
@@ -75,12 +75,16 @@ export class Switchboard {
   /**
    * Sends a stanza, dialling if need be, and fills in its `from` and `to`. Stanzas to one contact keep their order.
    * Resolves when the kernel has taken it, which is all that the protocol lets us know. Rejects with a `SendError`.
+   *
+   * @param request - The received stanza that this one answers. A reply goes back on its stream, so it may overtake others.
    */
-  async send(contact: string, stanza: Element): Promise<void> {
+  async send(contact: string, stanza: Element, request?: Element): Promise<void> {
     const text = stanza.with({ from: this.context.contacts.ownName, to: contact }).toString(NS.client);
     const size = Buffer.byteLength(text);
     if (size > MAX_STANZA_SIZE) throw new SendError('too-large', `${size} bytes of XML is over ${MAX_STANZA_SIZE}`);
-    await this.reach(contact).send(text, size);
+    // A get changes nothing, and a second reply is ignored.
+    const repeatable = stanza.name === 'iq' && stanza.attributes.type !== 'set';
+    await this.reach(contact).send({ text, size, repeatable }, request);
   }
 
   /** The addresses of the stream that `send` would use, dialling if need be. Rejects as `send` does. */

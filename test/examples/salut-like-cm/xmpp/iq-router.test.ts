@@ -31,6 +31,15 @@ test('a request that nobody handles, or that is refused, gets an error', async (
   await expect(ada.board.iq.request('bob', 'set', query)).rejects.toThrow('not-acceptable: ada');
 });
 
+test('a request may choose its id, but not that of one that waits', async () => {
+  const { ada, bob } = await acquaintances();
+  bob.board.iq.handle('test', ({ stanza }) => xml('seen', { id: stanza.attributes.id }));
+  const ask = () => ada.board.iq.request('bob', 'get', query, { id: 'chosen' });
+  const first = ask();
+  await expect(ask()).rejects.toThrow('waiting already');
+  expect((await first).child('seen')?.attributes.id).toBe('chosen');
+});
+
 test('only the contact that was asked can reply', async () => {
   const { ada, bob } = await acquaintances();
   ada.discover({ name: 'cy', port: 1 });
