@@ -13,7 +13,7 @@ export const AVATAR_REQUIREMENTS: AvatarRequirements = {
 };
 
 /** A client asks for everyone's picture at once, and more answers than this would overflow a socket's buffer. */
-const MAX_FETCHES = 4;
+export const MAX_FETCHES = 4;
 
 /** No type travels with an image, so we go by its first bytes, written here in hexadecimal. */
 const SIGNATURES: readonly (readonly [mimeType: string, start: RegExp])[] = [

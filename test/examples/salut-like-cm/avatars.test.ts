@@ -1,4 +1,28 @@
-import { avatarTokenOf, mimeTypeOf } from '../../../examples/salut-like-cm/avatars';
+import { setImmediate as turn } from 'node:timers/promises';
+import { Avatars, avatarTokenOf, MAX_FETCHES, mimeTypeOf } from '../../../examples/salut-like-cm/avatars';
+import { ContactManager } from '../../../examples/salut-like-cm/contacts/contact-manager';
+import type { Network } from '../../../examples/salut-like-cm/network';
+import { Lifetime } from '../../../src';
+import { ScriptedDnsSd, serviceOf } from './contacts/scripted-dns-sd';
+
+test('fetches past the limit wait for one to end, even in failure', async () => {
+  const [dns, { signal }] = [new ScriptedDnsSd(), new Lifetime()];
+  const contacts = new ContactManager(dns, signal);
+  contacts.start('me');
+  const started: ((error: Error) => void)[] = [];
+  const dnsSd = { fetchAttachment: () => new Promise((_, fail) => started.push(fail)) };
+  const avatars = new Avatars({ contacts, dnsSd } as unknown as Network);
+  const fetches = Array.from({ length: MAX_FETCHES + 2 }, (_, index) => {
+    dns.announce(serviceOf(`user${index}`), { txt: { phsh: 'a'.repeat(40) } });
+    return avatars.fetch(`user${index}`, signal);
+  });
+  await turn();
+  expect(started).toHaveLength(MAX_FETCHES);
+  started[0]!(new Error('no answer'));
+  await expect(fetches[0]).rejects.toThrow('no answer');
+  await turn();
+  expect(started).toHaveLength(MAX_FETCHES + 1);
+});
 
 test('only a SHA-1 is a token', () => {
   const tokens = ['A'.repeat(40), 'a'.repeat(41), '../../.profile'].map((avatarHash) => avatarTokenOf({ avatarHash }));

@@ -1,0 +1,22 @@
+import {
+  capabilitiesOf,
+  guessFeatures,
+  MAX_FILE_SERVICES,
+  ownFeatures,
+} from '../../../examples/salut-like-cm/capabilities';
+
+test.each(['libpurple', ''])('a contact with no hash and the node %j takes chats and plain files', (capsNode) => {
+  expect(capabilitiesOf(guessFeatures({ capsNode }))).toEqual({
+    text: true,
+    rooms: false,
+    files: true,
+    fileMetadata: false,
+    fileServices: [],
+  });
+});
+
+test('file transfer services are bounded, and one that would spoil our hash is left out', () => {
+  const names = Array.from({ length: MAX_FILE_SERVICES + 1 }, (_, index) => `org.example.S${index}`);
+  const features = new Set(ownFeatures({ fileServices: ['a<b', 'a\x01', ...names] }));
+  expect(capabilitiesOf(features).fileServices).toEqual(names.slice(0, -1));
+});
