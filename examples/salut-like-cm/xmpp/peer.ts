@@ -104,10 +104,12 @@ export class Peer {
     this.lastAdoption = now;
     this.streams.add(stream);
     this.unconfirmed.watch(stream);
-    onAbort(stream.signal, () => {
-      this.streams.delete(stream);
+    onAbort(stream.exhausted, () => {
       const unconfirmed = this.unconfirmed.release(stream);
       if (this.host.clock.now() - now <= SETTLING_TIME) this.repeat(unconfirmed);
+    });
+    onAbort(stream.signal, () => {
+      this.streams.delete(stream);
       if (stream.failed) this.host.failed();
       this.reportIfEmpty();
     });

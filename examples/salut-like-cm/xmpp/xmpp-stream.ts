@@ -30,6 +30,7 @@ export class XmppStream {
   readonly header: Promise<Element>;
 
   private readonly lifetime: Lifetime;
+  private readonly input: Lifetime;
   private readonly parser: StreamParser;
   /** Parsed but not delivered. The socket is paused while these wait, so they come from one chunk at most. */
   private readonly inbox: Element[] = [];
@@ -53,6 +54,7 @@ export class XmppStream {
     };
     this.lifetime = new Lifetime(owner);
     onAbort(this.signal, () => socket.destroy());
+    this.input = new Lifetime(this.signal);
 
     let opened: (header: Element) => void;
     this.header = new Promise((resolve, reject) => {
@@ -76,6 +78,11 @@ export class XmppStream {
   /** Aborts when the stream has ended and what it received has been read. */
   get signal(): AbortSignal {
     return this.lifetime.signal;
+  }
+
+  /** Aborts when no more stanzas will be delivered, which may be well before the other side hangs up. */
+  get exhausted(): AbortSignal {
+    return this.input.signal;
   }
 
   /** Whether it went wrong, as opposed to being closed. */
@@ -172,7 +179,10 @@ export class XmppStream {
     }
     if (this.inbox.length > 0) this.socket.pause();
     else if (this.socket.destroyed) this.destroy();
-    else if (this.inputEnded) this.close();
+    else if (this.inputEnded) {
+      this.close();
+      this.input.abort();
+    }
   }
 
   private noteFailure(error: Error): void {

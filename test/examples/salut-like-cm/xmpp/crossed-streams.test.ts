@@ -44,7 +44,8 @@ test('queries and replies on a stream that is closed unused are repeated on the 
   await send('result', 'large', 'x'.repeat(MAX_UNCONFIRMED_BYTES));
   await send('result', 'reply');
   await spare.until('id="reply"');
-  spare.socket.end('</stream:stream>');
+  spare.socket.allowHalfOpen = true;
+  spare.socket.write('</stream:stream>');
   const repeated = await kept.until('id="reply"');
   expect(repeated.match(/<message|id="\w+"/g)).toEqual(['id="query"', 'id="reply"']);
 });
