@@ -1,14 +1,15 @@
-import { BaseConnectionManager, BaseProtocol, Bus, ChannelType, HandleType, param } from '../../src';
+import { BaseConnectionManager, BaseProtocol, ChannelType, HandleType, param } from '../../src';
 import type { BaseConnection, ConnectionInit } from '../../src';
 import { pathOfName } from '../../src/bus/names';
 import { PrivateBus } from '../../src/bus/private-bus';
 import { RemoteObject } from '../../src/bus/remote-object';
-import { Peer } from '../../src/bus/standard-interfaces';
 import { wrapProperties } from '../../src/bus/variants';
 import { Channel, Connection, ConnectionInterfaceRequests, ConnectionManager, Variant } from '../../src/spec';
 import type { VariantMap } from '../../src/spec';
 import { MANAGER_PREFIX } from '../../src/spec/well-known-names';
-import { Wire } from './wire';
+import { TestBed } from '../../src/testing';
+import type { InProcessManager } from '../../src/testing/in-process-manager';
+import { PATIENCE_MS } from './wire';
 
 export const accountOnly = { account: param.string({ required: true }) };
 
@@ -26,16 +27,30 @@ export function channelRequest(
 export class Service {
   private constructor(
     readonly manager: BaseConnectionManager,
-    readonly address: string,
-    readonly serviceBus: Bus,
-    readonly bus: Bus,
-    readonly wire: Wire,
+    private readonly bed: TestBed,
   ) {}
 
   static async start(manager: BaseConnectionManager, address: string) {
-    const [serviceBus, bus] = await Promise.all([Bus.connect(address), Bus.connect(address)]);
-    await manager.register(serviceBus);
-    return new Service(manager, address, serviceBus, bus, await Wire.tap(bus));
+    const service = new Service(manager, await TestBed.start(manager, { address, timeout: PATIENCE_MS }));
+    await service.sync();
+    service.wire.clear();
+    return service;
+  }
+
+  get address() {
+    return this.bed.address;
+  }
+
+  get serviceBus() {
+    return (this.bed.running as InProcessManager).bus;
+  }
+
+  get bus() {
+    return this.bed.factory.bus;
+  }
+
+  get wire() {
+    return this.bed.signals;
   }
 
   get remote() {
@@ -44,13 +59,13 @@ export class Service {
   }
 
   /** Resolves once everything that the service has sent so far has been heard. */
-  async sync() {
-    await new RemoteObject(this.bus, this.serviceBus.uniqueName, '/').call(Peer, 'Ping', []);
+  sync() {
+    return this.bed.sync();
   }
 
-  async close() {
-    await this.manager.close();
-    await Promise.all([this.serviceBus.close(), this.bus.close()]);
+  /** Fails on a leaked object or timer. */
+  close() {
+    return this.bed.close();
   }
 }
 

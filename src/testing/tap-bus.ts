@@ -1,0 +1,44 @@
+import type { Bus } from '../bus/bus';
+import { MessageType, type Message } from '../bus/message';
+import { BusDaemon } from '../bus/standard-interfaces';
+
+/** A signal, or the answer to one of the client's calls. */
+export interface Heard {
+  /** A signal's name, `reply Member` or `error Member`. */
+  readonly name: string;
+  /** The object that sent it. */
+  readonly path: string;
+  readonly args: readonly unknown[];
+}
+
+/**
+ * Tells `listener` of every signal on the bus and every answer to this client, before the client's own code hears.
+ * Only the client's own socket has both in their true order, so this reaches into `Bus`.
+ */
+export async function tapBus(bus: Bus, listener: (heard: Heard) => void): Promise<void> {
+  await bus.daemon.call(BusDaemon, 'AddMatch', ["type='signal'"]);
+
+  const calls = new Map<number, Message>();
+  const stream = bus['stream'];
+  const send = stream.send.bind(stream);
+  stream.send = (message) => {
+    const serial = send(message);
+    const isHousekeeping = message.destination === BusDaemon.name || message.member === 'Ping';
+    if (message.type === MessageType.Call && !isHousekeeping) calls.set(serial, message);
+    return serial;
+  };
+
+  const route = bus['route'].bind(bus);
+  bus['route'] = (message) => {
+    const { type, member = '', path = '', replySerial = 0, body: args } = message;
+    const call = calls.get(replySerial);
+    calls.delete(replySerial);
+    if (type === MessageType.Signal) {
+      listener({ name: member, path, args });
+    } else if (call) {
+      const outcome = type === MessageType.Error ? 'error' : 'reply';
+      listener({ name: `${outcome} ${call.member ?? ''}`, path: call.path ?? '', args });
+    }
+    route(message);
+  };
+}
