@@ -5,12 +5,14 @@ import { chatCommand } from './chat/chat-command';
 import { UsageError, type Command } from './command';
 import { generateCommand } from './generate/generate-command';
 import { listCommand } from './list/list-command';
+import { newCommand } from './new/new-command';
 import { packageVersion } from '../base-connection-manager/package-version';
 
 const COMMANDS = new Map<string, { summary: string; command: Command }>([
   ['chat', { summary: 'chat in the terminal, by default with people on your LAN', command: chatCommand }],
   ['generate', { summary: 'write typed descriptors for D-Bus interfaces', command: generateCommand }],
   ['list', { summary: 'show the connection managers, their protocols and parameters', command: listCommand }],
+  ['new', { summary: 'start a connection manager of your own, with a test', command: newCommand }],
 ]);
 
 const USAGE = `Usage: telepathy-ts COMMAND [ARGUMENT...]

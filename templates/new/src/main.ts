@@ -1,0 +1,4 @@
+import { runConnectionManager } from 'telepathy-ts';
+import { Manager } from './manager';
+
+void runConnectionManager(new Manager());
