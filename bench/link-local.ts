@@ -1,0 +1,128 @@
+import assert from 'node:assert/strict';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { connect, createServer, type Socket } from 'node:net';
+import { join } from 'node:path';
+import { RemoteObject } from '../src/bus/remote-object';
+import { wrapProperties } from '../src/bus/variants';
+import { Channel, ChannelType, ChannelTypeFileTransfer as FileTransfer, FileTransferState } from '../src/spec';
+import { ConnectionInterfaceRequests as Requests, HandleType, Variant } from '../src/spec';
+import type { Lan } from '../test/lab';
+import { SALUT_LIKE_CM, when } from './daemon';
+import { goOnline, listed, numbered, open, type Stage } from './scenes';
+import type { Workload } from './workloads';
+
+const GIGABYTE = 1e9;
+const BLOCK = randomBytes(1e6);
+const UNIX_SOCKET = [0, 0, new Variant('s', '')] as const;
+
+/** Pushes a gigabyte into one socket, checks it as it comes out of another, and returns the megabytes per second. */
+async function pump(source: Socket, sink: Socket | Promise<Socket>): Promise<number> {
+  const began = performance.now();
+  const write = async () => {
+    for (let sent = 0; sent < GIGABYTE; sent += BLOCK.length) if (!source.write(BLOCK)) await once(source, 'drain');
+    source.end();
+  };
+  const read = async () => {
+    let received = 0;
+    const socket = await sink;
+    socket.on('data', (chunk: Buffer) => {
+      assert.equal(chunk[0], BLOCK[received % BLOCK.length]);
+      received += chunk.length;
+    });
+    await once(socket, 'end');
+    assert.equal(received, GIGABYTE);
+  };
+  await Promise.all([write(), read()]);
+  return GIGABYTE / 1000 / (performance.now() - began);
+}
+
+/** Client, Unix socket, daemon, TCP, daemon, Unix socket, client. */
+export async function fileThroughDaemons(lan: Lan): Promise<number> {
+  const online = async (name: string) => (await goOnline(await lan.addHost(name), SALUT_LIKE_CM)).connection;
+  const [sender, receiver] = await Promise.all([online('one'), online('two')]);
+  await Promise.all([listed(sender, ['me@two']), listed(receiver, ['me@one'])]);
+
+  let path = '';
+  const offered = when((done, signal) =>
+    receiver.subscribe(Requests, 'NewChannels', (all) => (([[path]] = all), done()), { signal }),
+  );
+  const outgoing = await open(sender, 'me@two', HandleType.Contact, {
+    ...wrapProperties(Channel, { ChannelType: ChannelType.FileTransfer }, { qualified: true }),
+    ...wrapProperties(
+      FileTransfer,
+      { Filename: 'big', ContentType: 'x/y', Size: BigInt(GIGABYTE) },
+      { qualified: true },
+    ),
+  });
+  await offered;
+  const incoming = new RemoteObject(receiver.bus, receiver.busName, path);
+  const reach = (wanted: FileTransferState) =>
+    Promise.all(
+      [outgoing, incoming].map((channel) =>
+        when((done, signal) =>
+          channel.subscribe(FileTransfer, 'FileTransferStateChanged', (state) => state === wanted && done(), {
+            signal,
+          }),
+        ),
+      ),
+    );
+  const [opened, completed] = [reach(FileTransferState.Open), reach(FileTransferState.Completed)];
+  const addresses = [
+    await outgoing.call(FileTransfer, 'ProvideFile', [...UNIX_SOCKET]),
+    await incoming.call(FileTransfer, 'AcceptFile', [...UNIX_SOCKET, 0n]),
+  ];
+  await opened;
+  const [source, sink] = addresses.map(({ value }) => connect(String(value)));
+  const [rate] = await Promise.all([pump(source, sink), completed]);
+  return rate;
+}
+
+/** The same path, with a plain relay in the place of each daemon. */
+export async function fileThroughRelays(lan: Lan): Promise<number> {
+  const [one, two] = await Promise.all([lan.addHost('one'), lan.addHost('two')]);
+  const [entry, link, exit] = [
+    { path: join(one.home, 'in') },
+    { host: two.address, port: 9 },
+    { path: join(two.home, 'out') },
+  ];
+  const relay = (...places: object[]) => [
+    process.execPath,
+    join(__dirname, 'relay.js'),
+    ...places.map((each) => JSON.stringify(each)),
+  ];
+  await Promise.all(
+    [one.start(relay(entry, link)), two.start(relay(link, exit))].map((each) => each.waitFor('listening')),
+  );
+  const server = createServer().listen(exit);
+  two.onClose(() => server.close());
+  return pump(
+    connect(entry),
+    once(server, 'connection').then(([socket]) => socket),
+  );
+}
+
+/** A daemon, and a second host with a crowd that appears when `say` is called. Its names are `crowd@N`. */
+export const withCrowd =
+  (size: number): Stage =>
+  async (lan, contender, env) => {
+    const online = await goOnline(await lan.addHost('here'), contender, env);
+    const crowd = (await lan.addHost('there')).start([process.execPath, join(__dirname, 'crowd.js'), String(size)]);
+    await crowd.waitFor('ready');
+    return { ...online, peer: '', say: () => crowd.write('\n') };
+  };
+
+export const crowdAppears: Workload = async ({ daemon, connection, say }, size, atPeak) => {
+  const cost = await daemon.cost(() => (say([]), listed(connection, numbered(size, 'crowd@'))));
+  await atPeak?.();
+  return cost;
+};
+
+/** Seconds from when the contacts begin to probe for their names until all are on the list. */
+export async function timeToList(lan: Lan, size: number): Promise<number> {
+  const { connection, say } = await withCrowd(size)(lan, SALUT_LIKE_CM);
+  const began = performance.now();
+  say([]);
+  await listed(connection, numbered(size, 'crowd@'));
+  return (performance.now() - began) / 1000;
+}
