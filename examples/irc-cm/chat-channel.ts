@@ -1,17 +1,15 @@
-import type { Said } from 'irc-framework/src/client';
 import {
   BaseChannel,
   ChannelTextMessageType as Type,
   DeliveryStatus,
   TelepathyError,
   TextMixin,
+  type Handle,
   type OutgoingMessage,
   type SentMessage,
 } from 'telepathy-ts';
 import type { IrcConnection } from './irc-connection';
-
-const CTCP = '\x01';
-const HISTORY_BATCHES = ['chathistory', 'znc.in/playback'];
+import { CTCP, type Said } from './wire/said';
 
 /** A private chat, and the part of a room that is one. */
 export class ChatChannel extends BaseChannel<IrcConnection> {
@@ -23,14 +21,8 @@ export class ChatChannel extends BaseChannel<IrcConnection> {
     }),
   );
 
-  receive({ nick, message, time, batch }: Said, type: Type): void {
-    this.text.receive({
-      sender: this.connection.meet(nick),
-      text: message,
-      type,
-      sent: time === undefined ? undefined : new Date(time),
-      scrollback: batch && HISTORY_BATCHES.includes(batch.type),
-    });
+  receive(sender: Handle, { type, text, sent }: Said): void {
+    this.text.receive({ sender, type, text, sent });
   }
 
   /** IRC says whom a message did not reach, and not which message it was. */

@@ -1,10 +1,9 @@
-import type { Line, Said } from 'irc-framework/src/client';
+import type { Line } from 'irc-framework/src/client';
 import {
   AliasMixin,
   BaseConnection,
   CertificateMixin,
   ChannelManager,
-  ChannelTextMessageType as Type,
   ChannelType,
   ContactInfoMixin,
   HandleType,
@@ -17,16 +16,17 @@ import {
   type Handle,
 } from 'telepathy-ts';
 import { ChatChannel } from './chat-channel';
-import { checkNick, checkRoomName, lowerAscii } from './names';
+import { checkNick, checkRoomName, foldCase } from './names';
 import type { parameters } from './parameters';
 import { IrcPresence } from './presence';
 import { RoomListChannel } from './room-list-channel';
 import { RoomManager } from './room-manager';
 import { whois } from './whois';
-import { loadCharset } from './wire/charset';
+import { charsetCalled } from './wire/charset';
 import { dial } from './wire/dial';
 import { refusalOf, UNDELIVERED } from './wire/numerics';
-import type { Server } from './wire/server';
+import type { Said } from './wire/said';
+import { Server, type ServerListener } from './wire/server';
 
 const log = new Logger('irc');
 
@@ -62,6 +62,15 @@ export class IrcConnection extends BaseConnection<typeof parameters> {
     return contact;
   }
 
+  /** As `meet`, with one signal for all of the aliases. What is no nick is left out. */
+  meetAll(nicks: readonly string[]): Handle[] {
+    const spellings = new Map<Handle, string>();
+    nicks.forEach((nick) => spellings.set(this.contactHandles.tryEnsure(nick) ?? 0, nick));
+    spellings.delete(0);
+    this.aliases.update(spellings);
+    return Array.from(spellings.keys());
+  }
+
   protected async connect(signal: AbortSignal): Promise<ConnectResult> {
     const { account: username, password, 'password-prompt': prompt } = this.parameters;
     if (password || !prompt) await this.logIn(password, signal);
@@ -73,13 +82,14 @@ export class IrcConnection extends BaseConnection<typeof parameters> {
   protected override connected(): void {
     const { server } = this;
     this.meet(server.nick);
-    server.client.on('privmsg', (said) => this.heard(said, Type.Normal));
-    server.client.on('action', (said) => this.heard(said, Type.Action));
-    server.client.on('notice', (said) => this.heard(said, Type.Notice));
     server.client.on('nick', ({ nick, new_nick }) => this.renaming.renamed(this.meet(nick), this.meet(new_nick)));
-    server.unasked = (line) => this.checkUndelivered(line);
     onAbort(server.signal, () => void this.disconnect(server.signal.reason));
-    server.start(this.parameters['keepalive-interval']);
+    const listener: ServerListener = {
+      said: (said) => this.heard(said),
+      names: (room, entries) => this.rooms.called(room)?.listed(entries),
+      unasked: (line) => this.checkUndelivered(line),
+    };
+    server.start(listener, this.parameters['keepalive-interval']);
   }
 
   protected override shutDown(): Promise<void> | undefined {
@@ -95,13 +105,12 @@ export class IrcConnection extends BaseConnection<typeof parameters> {
   }
 
   private fold(name: string): string {
-    return this.link?.client.caseLower(name) ?? lowerAscii(name);
+    return this.link?.fold(name) ?? foldCase(name);
   }
 
   private async logIn(password: string | undefined, signal: AbortSignal): Promise<void> {
     const { account: nick, server: host, port, username, fullname, 'use-ssl': tls, 'use-sasl': sasl } = this.parameters;
-    // A daemon that is only asked what it offers never loads the IRC library.
-    const [{ Server }, charset] = await Promise.all([import('./wire/server.js'), loadCharset(this.parameters.charset)]);
+    const charset = charsetCalled(this.parameters.charset);
     const socket = await dial({ host, port, certificates: tls ? this.certificates : undefined }, signal);
     this.link = new Server(socket, charset);
     await this.link.logIn({ nick, username: username || nick, fullname: fullname || nick, password, sasl });
@@ -117,13 +126,16 @@ export class IrcConnection extends BaseConnection<typeof parameters> {
     await server.ask([`NICK ${nick}`], { about: [nick, before], until: () => server.nick !== before });
   }
 
-  private heard(said: Said, type: Type): void {
-    const { nick, target, message } = said;
-    const room = this.rooms.called(target);
-    if (room) return room.receive(said, type);
-    const sender = this.meet(nick);
-    if (sender && !this.server.client.network.isChannelName(target)) this.chats.ensure(sender).receive(said, type);
-    else log.debug(`to ${target}: ${message}`);
+  private heard(said: Said): void {
+    const sender = this.meet(said.nick);
+    const isPrivate =
+      sender !== 0 && (said.target === this.server.nick || this.server.isSame(said.target, this.server.nick));
+    // A message for a room's operators goes to `@#room`.
+    const channel = isPrivate
+      ? this.chats.ensure(sender)
+      : this.rooms.called(said.target.replace(/^[~@%]+|^[&+](?=#)/, ''));
+    if (channel) channel.receive(sender, said);
+    else log.debug(`to ${said.target}: ${said.text}`);
   }
 
   private checkUndelivered(line: Line): void {

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { BaseConnectionManager, BaseProtocol, runConnectionManager, type ParameterValues } from 'telepathy-ts';
 import { IrcConnection } from './irc-connection';
-import { checkNick, lowerAscii } from './names';
+import { checkNick, foldCase } from './names';
 import { parameters } from './parameters';
 
 class IrcProtocol extends BaseProtocol<typeof parameters> {
@@ -14,12 +14,12 @@ class IrcProtocol extends BaseProtocol<typeof parameters> {
 
   /** Only what every server's case mapping agrees on. */
   override normalizeContact(id: string): string {
-    return lowerAscii(checkNick(id));
+    return foldCase(checkNick(id));
   }
 
   /** A bouncer serves several networks under one nick, and tells them apart by the user name. */
   override identifyAccount({ account, server, port, username }: ParameterValues<typeof parameters>): string {
-    return lowerAscii(`${account}@${server}:${port}`) + (username ? `/${username}` : '');
+    return foldCase(`${account}@${server}:${port}`) + (username ? `/${username}` : '');
   }
 }
 

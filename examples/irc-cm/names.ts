@@ -10,7 +10,7 @@ export function checkNick(nick: string): string {
 }
 
 export function checkRoomName(name: string): string {
-  if (!ROOM.test(name)) throw new TelepathyError('InvalidHandle', `'${name}' is not a room's name, such as #lounge`);
+  if (!isRoomName(name)) throw new TelepathyError('InvalidHandle', `'${name}' is not a room's name, such as #lounge`);
   return name;
 }
 
@@ -20,6 +20,15 @@ export function checkWord(word: string): string {
   return word;
 }
 
-export function lowerAscii(text: string): string {
-  return text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+/** Under RFC 1459's mapping, `[\]^` are the capitals of `{|}~`. */
+const CAPITALS: Readonly<Record<string, RegExp | undefined>> = { rfc1459: /[A-^]/g, 'strict-rfc1459': /[A-\]]/g };
+const PLAIN = /^[\w#-]*$/;
+
+/** A name in lower case, by a server's CASEMAPPING. Without one it folds only what all of them do. */
+export function foldCase(name: string, mapping = 'ascii'): string {
+  if (PLAIN.test(name)) return name.toLowerCase();
+  const capitals = Object.hasOwn(CAPITALS, mapping) ? CAPITALS[mapping] : undefined;
+  return name.replace(capitals ?? /[A-Z]/g, (capital) => String.fromCharCode(capital.charCodeAt(0) + 32));
 }
+
+export const isRoomName = (name: string): boolean => ROOM.test(name);

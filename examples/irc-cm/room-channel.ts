@@ -1,4 +1,4 @@
-import type { Events, Line, Mode } from 'irc-framework/src/client';
+import type { Line, Mode } from 'irc-framework/src/client';
 import {
   ChannelGroupChangeReason as Reason,
   GroupMixin,
@@ -19,6 +19,9 @@ const OPERATOR_MODES = ['q', 'a', 'o'];
 const MEMBER_MODES = [...OPERATOR_MODES, 'h', 'v'];
 /** Finding out who is away in a larger room costs more than it tells. */
 const MAX_WHO_MEMBERS = 200;
+const MAX_MEMBERS = 100_000;
+/** In `@+nick!user@host`, all but the nick. */
+const AROUND_NICK = /^[!$%&*+.@~]+|!.*/g;
 
 /** An IRC channel. Its state changes only when the server says so. */
 export class RoomChannel extends ChatChannel {
@@ -37,6 +40,7 @@ export class RoomChannel extends ChatChannel {
   private readonly config = this.use(
     new RoomConfigMixin({ mutable: MUTABLE_SETTINGS, configure: (changes) => this.configure(changes) }),
   );
+  private readonly listing: string[] = [];
   private modes: Modes = new Map();
   private ownModes: Modes = new Map();
 
@@ -49,21 +53,10 @@ export class RoomChannel extends ChatChannel {
     return this.isMember ? Promise.resolve(this.reopen()) : super.close();
   }
 
-  /** The server has listed the members, which completes a join, be it ours or one that a bouncer made for us. */
-  listed(users: Events['userlist']['users']): void {
-    const { connection } = this;
-    const { server } = connection;
-    const isNew = !this.isMember;
-    const own = users.find(({ nick }) => server.isSame(nick, server.nick));
-    if (!own) return;
-    this.group.update({ members: users.map(({ nick }) => connection.meet(nick)).filter(Boolean) });
-    this.ownModes = new Map(own.modes.map((mode) => [mode, '']));
-    this.password.withdraw();
-    this.showModes();
-    if (!isNew) return;
-    server.send(`MODE ${this.targetId}`);
-    const followsAway = server.client.network.cap.isEnabled('away-notify');
-    if (followsAway && users.length <= MAX_WHO_MEMBERS) server.send(`WHO ${this.targetId}`);
+  /** Takes a part of the list of members. Its end completes a join, be it ours or one that a bouncer made for us. */
+  listed(entries: readonly string[]): void {
+    if (entries.length === 0) this.enter(this.listing.splice(0));
+    else if (this.listing.length < MAX_MEMBERS) this.listing.push(...entries);
   }
 
   /** @param complete - These are all of the room's modes, not changes to them. */
@@ -84,6 +77,25 @@ export class RoomChannel extends ChatChannel {
 
   protected override closing(): void {
     this.part('');
+  }
+
+  private enter(entries: readonly string[]): void {
+    const { connection } = this;
+    const { server } = connection;
+    const isNew = !this.isMember;
+    const nicks = entries.map((entry) => entry.replace(AROUND_NICK, ''));
+    const own = entries[nicks.indexOf(server.nick)];
+    if (own === undefined) return;
+    this.group.update({ members: connection.meetAll(nicks) });
+    const prefix = own.slice(0, own.indexOf(server.nick));
+    const held = server.client.network.options.PREFIX.filter(({ symbol }) => prefix.includes(symbol));
+    this.ownModes = new Map(held.map(({ mode }) => [mode, '']));
+    this.password.withdraw();
+    this.showModes();
+    if (!isNew) return;
+    server.send(`MODE ${this.targetId}`);
+    const followsAway = server.client.network.cap.isEnabled('away-notify');
+    if (followsAway && entries.length <= MAX_WHO_MEMBERS) server.send(`WHO ${this.targetId}`);
   }
 
   private showModes(): void {

@@ -1,6 +1,7 @@
 import { ChannelGroupChangeReason as Reason, ChannelManager, ChannelType, HandleType, RoomMixin } from 'telepathy-ts';
 import type { ChangeDetails, Handle } from 'telepathy-ts';
 import type { IrcConnection } from './irc-connection';
+import { isRoomName } from './names';
 import { RoomChannel } from './room-channel';
 
 /** Each unanswered invitation is a channel, and probably a window. */
@@ -13,7 +14,7 @@ export class RoomManager extends ChannelManager<RoomChannel> {
   }
 
   called(name: string): RoomChannel | undefined {
-    return this.get(this.irc.roomHandles.lookUp(name) ?? 0);
+    return isRoomName(name) ? this.get(this.irc.roomHandles.lookUp(name) ?? 0) : undefined;
   }
 
   protected override connected(): void {
@@ -36,7 +37,6 @@ export class RoomManager extends ChannelManager<RoomChannel> {
     client.on('invite', ({ channel, nick, invited }) => {
       if (irc.meet(invited) === irc.selfHandle) this.invited(channel, irc.meet(nick));
     });
-    client.on('userlist', ({ channel, users }) => this.called(channel)?.listed(users));
     client.on('mode', ({ target, modes }) => this.called(target)?.modesChanged(modes, false));
     client.on('channel info', ({ channel, modes }) => modes && this.called(channel)?.modesChanged(modes, true));
     client.on('topic', ({ channel, topic: text, nick, time = Date.now() }) => {

@@ -7,21 +7,13 @@ declare module 'irc-framework/src/client' {
       readonly command: string;
       readonly params: readonly string[];
       readonly nick: string;
+      readonly tags: Readonly<Record<string, string | undefined>>;
     }
 
     interface Mode {
       /** Such as `+o`. */
       readonly mode: string;
       readonly param?: string | null;
-    }
-
-    interface Said {
-      readonly nick: string;
-      readonly target: string;
-      readonly message: string;
-      /** Milliseconds since the epoch, with the server-time capability. */
-      readonly time?: number;
-      readonly batch?: { readonly type: string };
     }
 
     interface Whois {
@@ -42,9 +34,6 @@ declare module 'irc-framework/src/client' {
     }
 
     interface Events {
-      privmsg: Said;
-      action: Said;
-      notice: Said;
       nick: { nick: string; new_nick: string };
       quit: { nick: string; message: string };
       away: { nick: string; message: string; self: boolean };
@@ -53,7 +42,6 @@ declare module 'irc-framework/src/client' {
       part: { nick: string; channel: string; message: string };
       kick: { nick: string; channel: string; kicked: string; message: string };
       invite: { nick: string; channel: string; invited: string };
-      userlist: { channel: string; users: { nick: string; modes: string[] }[] };
       wholist: { users: { nick: string; away: boolean }[] };
       topic: { nick?: string; channel: string; topic: string; time?: number };
       topicsetby: { nick: string; channel: string; when: string };
@@ -83,13 +71,11 @@ declare module 'irc-framework/src/client' {
     readonly user: { readonly nick: string };
     readonly network: {
       readonly cap: { isEnabled(name: string): boolean };
-      isChannelName(name: string): boolean;
+      readonly options: { readonly CASEMAPPING?: string; readonly PREFIX: readonly { symbol: string; mode: string }[] };
     };
-    readonly connection: { on(event: 'message', listener: (line: Client.Line) => void): void };
-    /** Where replies of several lines are gathered. */
-    readonly command_handler: { readonly _caches: object; resetCache(): void };
+    /** Turns lines into events. `_caches` is where it gathers replies of several lines. */
+    readonly command_handler: { readonly _caches: object; resetCache(): void; dispatch(line: Client.Line): void };
     connect(options: Client.Options): void;
-    caseLower(name: string): string;
     on<E extends keyof Client.Events>(event: E, listener: (event: Client.Events[E]) => void): void;
     off<E extends keyof Client.Events>(event: E, listener: (event: Client.Events[E]) => void): void;
   }
@@ -102,4 +88,10 @@ declare module 'irc-framework/src/linebreak' {
     text: string,
     options: { bytes: number; allowBreakingWords: boolean; allowBreakingGraphemes: boolean },
   ): Iterable<string>;
+}
+
+declare module 'irc-framework/src/irclineparser' {
+  import type { Line } from 'irc-framework/src/client';
+
+  export default function parse(text: string): Line;
 }

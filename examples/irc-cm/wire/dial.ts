@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
+import { connect as connectTls } from 'node:tls';
 import { messageOf, TelepathyError, type CertificateMixin } from 'telepathy-ts';
 
 const TIMEOUT = 60_000;
@@ -15,8 +16,7 @@ export async function dial(
   try {
     await once(plain, 'connect', { signal });
     if (certificates) {
-      const tls = await import('node:tls');
-      const secure = tls.connect({
+      const secure = connectTls({
         socket,
         host,
         servername: isIP(host) ? undefined : host,

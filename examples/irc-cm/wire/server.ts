@@ -1,9 +1,12 @@
 import type { Socket } from 'node:net';
 import Client, { type Line } from 'irc-framework/src/client';
+import parse from 'irc-framework/src/irclineparser';
 import { lineBreak } from 'irc-framework/src/linebreak';
 import { Lifetime, onAbort, TelepathyError } from 'telepathy-ts';
+import { foldCase } from '../names';
 import type { Charset } from './charset';
 import { loginRefusalOf, refusalOf } from './numerics';
+import { saidIn, type Said } from './said';
 import { SendQueue } from './send-queue';
 import { Transport } from './transport';
 
@@ -34,6 +37,15 @@ export interface Question {
   readonly signal?: AbortSignal;
 }
 
+/** Messages and lists of names are most of what a server sends, so they skip the library's costly events. */
+export interface ServerListener {
+  said(said: Said): void;
+  /** Some members of a room, each as `@nick` or the like. An empty list ends them. */
+  names(room: string, entries: readonly string[]): void;
+  /** Any other line that answers no question. */
+  unasked(line: Line): void;
+}
+
 /** One connection to an IRC server: logging in, commands and their replies, and noticing its end. */
 export class Server {
   /** irc-framework negotiates capabilities and SASL, follows the server's options, and turns lines into events. */
@@ -46,16 +58,14 @@ export class Server {
   private silentIntervals = 0;
   private gathered = 0;
   private loggedIn = false;
-  /** Called with the lines that answer no question. */
-  unasked?: (line: Line) => void;
+  private listener?: ServerListener;
 
   constructor(
     private readonly socket: Socket,
     charset: Charset,
   ) {
-    this.transport = new Transport(socket, charset);
+    this.transport = new Transport(socket, charset, (text) => this.receive(parse(text)));
     this.queue = new SendQueue((line) => this.transport.writeLine(line));
-    this.client.connection.on('message', (line) => this.receive(line));
     socket.on('error', (error) => this.lifetime.abort(error));
     socket.on('close', () => this.lifetime.abort(new TelepathyError('ConnectionLost', 'the server has hung up')));
     onAbort(this.signal, () => {
@@ -113,7 +123,8 @@ export class Server {
   }
 
   /** Lets the lines flow, and pings the server whenever it has been silent for this many seconds. Zero means never. */
-  start(keepaliveInterval: number): void {
+  start(listener: ServerListener, keepaliveInterval: number): void {
+    this.listener = listener;
     if (keepaliveInterval > 0) {
       const timer = setInterval(() => this.checkAlive(), Math.min(keepaliveInterval, 86_400) * 1000);
       onAbort(this.signal, () => clearInterval(timer));
@@ -150,7 +161,11 @@ export class Server {
 
   /** By the server's case mapping. */
   isSame(a: string, b: string | undefined): boolean {
-    return b !== undefined && this.client.caseLower(a) === this.client.caseLower(b);
+    return b !== undefined && this.fold(a) === this.fold(b);
+  }
+
+  fold(name: string): string {
+    return foldCase(name, this.client.network.options.CASEMAPPING);
   }
 
   /** Sends what is queued and says goodbye. Resolves when the server has hung up, or soon after it should have. */
@@ -190,13 +205,25 @@ export class Server {
     });
   }
 
-  /** The library has had the line already, so the state is up to date when a question is answered. */
   private receive(line: Line): void {
     this.silentIntervals = 0;
+    const isMessage = line.command === 'PRIVMSG' || line.command === 'NOTICE';
+    if (!isMessage || !this.listener) return this.handle(line);
+    const said = saidIn(line);
+    if (said) this.listener.said(said);
+  }
+
+  /** Questions are answered last, so that whoever asked finds the state up to date. */
+  private handle(line: Line): void {
+    const { command, params } = line;
+    if (command === 'ERROR') return this.lifetime.abort(this.farewell(params.at(-1) ?? ''));
+    if (command === '353') return this.listener?.names(params[2] ?? '', params[3]?.match(/[^ ]+/g) ?? ['']);
+    if (command === '366') this.listener?.names(params[1] ?? '', []);
+    // The library would hold a batch back until it ends. Its lines are as good one by one.
+    else if (command !== 'BATCH') this.client.command_handler.dispatch({ ...line, tags: { time: line.tags.time } });
     this.boundGathering();
-    if (line.command === 'ERROR') return this.lifetime.abort(this.farewell(line.params.at(-1) ?? ''));
     for (const waiter of this.waiters) if (waiter(line)) return;
-    this.unasked?.(line);
+    this.listener?.unasked(line);
   }
 
   private farewell(serverMessage: string): TelepathyError {

@@ -16,21 +16,21 @@ const NEWLINE = 0x0a;
  * buffers an endless line, and writes whatever it is given.
  */
 export class Transport extends EventEmitter {
-  private unread: Buffer = Buffer.alloc(0);
+  /** The start of a line whose end has not come. */
+  private partial: Buffer = Buffer.alloc(0);
+  private lines: string[] = [];
   private held = false;
 
   constructor(
     private readonly socket: Socket,
     private readonly charset: Charset,
+    private readonly received: (line: string) => void,
   ) {
     super();
   }
 
   connect(): void {
-    this.socket.on('data', (chunk: Buffer) => {
-      this.unread = this.unread.length > 0 ? Buffer.concat([this.unread, chunk]) : chunk;
-      this.deliver();
-    });
+    this.socket.on('data', (chunk: Buffer) => this.read(chunk));
     this.emit('open');
   }
 
@@ -56,23 +56,29 @@ export class Transport extends EventEmitter {
     this.deliver();
   }
 
+  private read(chunk: Buffer): void {
+    const bytes = this.partial.length > 0 ? Buffer.concat([this.partial, chunk]) : chunk;
+    const end = bytes.lastIndexOf(NEWLINE) + 1;
+    this.partial = bytes.subarray(end);
+    this.lines = this.lines.concat(this.charset.decodeLines(bytes.subarray(0, end)));
+    this.deliver();
+    if (this.partial.length > MAX_LINE_BYTES) this.fail('the server sent too long a line');
+  }
+
   private deliver(): void {
-    let start = 0;
-    while (!this.held && !this.socket.destroyed) {
-      const end = this.unread.indexOf(NEWLINE, start);
-      if ((end < 0 ? this.unread.length : end) - start > MAX_LINE_BYTES)
-        return this.fail('the server sent too long a line');
-      if (end < 0) break;
-      const line = this.charset.decode(this.unread.subarray(start, end));
-      start = end + 1;
+    const { lines, socket } = this;
+    let next = 0;
+    while (next < lines.length && !this.held && !socket.destroyed) {
+      const line = lines[next++] as string;
+      if (line.length > MAX_LINE_BYTES) return this.fail('the server sent too long a line');
       try {
-        this.emit('line', line);
+        if (line) this.received(line);
       } catch (error) {
         // The library's handlers take it for granted that a line has all of its parameters.
         log.debug(`ignoring a malformed line: ${messageOf(error)}`);
       }
     }
-    this.unread = this.unread.subarray(start);
+    this.lines = lines.slice(next);
   }
 
   private fail(why: string): void {
