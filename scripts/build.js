@@ -1,8 +1,9 @@
 const { createHash } = require('node:crypto');
 const { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { bin, workspaces } = require('../package.json');
+const { bin, workspaces = [] } = require('../package.json');
 const { include: SOURCE_FOLDERS, compilerOptions } = require('../tsconfig.json');
+const { deferImports } = require('./defer-imports');
 const { ROOT, runStep } = require('./run-step');
 
 const SETTINGS = ['package.json', 'package-lock.json', 'tsconfig.json'];
@@ -55,9 +56,10 @@ function build() {
   console.error('Building');
   reconcileOutput();
   runStep(process.execPath, require.resolve('typescript/bin/tsc'));
-  if (exists('scripts/defer-entry-points.js')) runStep(process.execPath, 'scripts/defer-entry-points.js');
   for (const file of Object.values(bin).filter(exists)) chmodSync(join(ROOT, file), 0o755);
   workspaces.forEach(buildWorkspace);
+  const built = ['dist', ...workspaces.map((folder) => join(folder, 'dist'))].flatMap(filesIn);
+  for (const file of built.filter((each) => each.endsWith('.js'))) deferImports(join(ROOT, file));
   writeFileSync(STAMP, fingerprint());
 }
 

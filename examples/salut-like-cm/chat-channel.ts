@@ -10,7 +10,7 @@ import {
   type OutgoingMessage,
 } from 'telepathy-ts';
 import type { LinkLocalConnection } from './link-local-connection';
-import { fromWire, MESSAGE_TYPES, toWire } from './message-types';
+import { fromWire, MESSAGE_TYPES, toWire, typeOf } from './message-types';
 import { telepathyErrorOf } from './telepathy-error-of';
 import { encodeChat, type Chat, type ChatState, type ReceivedChat } from './xmpp/chat-message';
 
@@ -46,7 +46,7 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
       return;
     }
     if (state) this.states.update(this.targetHandle, CHAT_STATES[state]);
-    if (message) this.text.receive({ sender: this.targetHandle, token, ...fromWire(message) });
+    if (message) this.text.receive({ sender: this.targetHandle, token, type: typeOf(message), text: message.text });
   }
 
   /** Whatever they were typing, they are not any more. */

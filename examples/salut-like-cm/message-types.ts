@@ -9,8 +9,12 @@ const TYPES: Readonly<Record<ChatMessage['kind'], Type>> = {
 
 export const MESSAGE_TYPES: readonly Type[] = Object.values(TYPES);
 
-export function fromWire({ kind, text }: ChatMessage): { type: Type; text: string } {
-  return { type: TYPES[kind], text };
+export function typeOf({ kind }: ChatMessage): Type {
+  return TYPES[kind];
+}
+
+export function fromWire(message: ChatMessage): { type: Type; text: string } {
+  return { type: typeOf(message), text: message.text };
 }
 
 export function toWire({ type, text }: { type: Type; text: string }): ChatMessage {

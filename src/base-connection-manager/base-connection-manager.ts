@@ -61,8 +61,8 @@ export abstract class BaseConnectionManager extends EventEmitter<ConnectionManag
     checkManagerName(name);
     if (this.#registration) throw new Error('this connection manager has already been registered');
     const path = pathOfName(MANAGER_PREFIX + name);
-    const exported = [...this.#protocolObjects].map(([protocol, { implementations }]) =>
-      bus.export(`${path}/${escapeProtocolName(protocol)}`, implementations),
+    const exported = [...this.#protocolObjects].map(([protocol, object]) =>
+      bus.export(`${path}/${escapeProtocolName(protocol)}`, () => object.implementations),
     );
     exported.push(bus.export(path, [this.#dbus]));
     onAbort(this.#lifetime.signal, () => exported.forEach((object) => object.remove()));

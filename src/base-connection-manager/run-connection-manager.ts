@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { logVerbosely, messageOf } from '../log/logger';
 import { checkManagerName } from '../spec/well-known-names';
 import type { BaseConnectionManager } from './base-connection-manager';
+import { install, uninstall } from './install';
 import { packageVersion } from './package-version';
 import { serve } from './serve';
 
@@ -45,8 +46,8 @@ export async function runConnectionManager(manager: BaseConnectionManager): Prom
     if (debug) logVerbosely();
     if (help) console.log(usage(program, manager));
     else if (version) console.log(packageVersion(script));
-    else if (action === 'install') await installer().install(manager, { name, prefix, script });
-    else if (action === 'uninstall') await installer().uninstall({ name, prefix, script });
+    else if (action === 'install') await install(manager, { name, prefix, script });
+    else if (action === 'uninstall') await uninstall({ name, prefix, script });
     else await serve(manager, name, persist);
   } catch (error) {
     console.error(`${program}: ${messageOf(error)}${understood ? '' : `\nTry '${program} --help'.`}`);
@@ -64,10 +65,4 @@ function readCommandLine(args: string[], ownName: string) {
   const name = values.name ?? ownName;
   checkManagerName(name);
   return { ...values, action, name };
-}
-
-/** A daemon that only serves never loads it. */
-function installer(): typeof import('./install') {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  return require('./install') as typeof import('./install');
 }

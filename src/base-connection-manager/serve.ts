@@ -2,6 +2,7 @@ import { Bus } from '../bus/bus';
 import { onAbort } from '../lifetime/lifetime';
 import { Logger } from '../log/logger';
 import type { BaseConnectionManager } from './base-connection-manager';
+import { tuneEngine } from './tune-engine';
 
 const log = new Logger('telepathy');
 
@@ -23,6 +24,7 @@ export async function serve(manager: BaseConnectionManager, name: string, persis
   const bus = await Promise.race([Bus.connect(), stopped]);
   if (!bus) return;
   await manager.register(bus, name);
+  tuneEngine();
   log.debug(`${name} is on the bus`);
   onAbort(bus.signal, () => stop('the session bus has gone'));
   if (!persist) whenIdle(manager, () => stop('there are no connections'));

@@ -221,7 +221,7 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   }
 
   /** @internal As GetContactAttributes. */
-  [internal.attributesOf](contacts: Iterable<Handle>, interfaces: readonly string[]): Map<Handle, VariantMap> {
+  [internal.attributesOf](contacts: Iterable<Handle>, interfaces: readonly string[]): ReadonlyMap<Handle, VariantMap> {
     return this.#contacts.attributesOf(contacts, interfaces);
   }
 

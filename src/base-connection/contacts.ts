@@ -1,8 +1,9 @@
 import * as internal from '../base-channel/internal';
+import { VariantLayout } from '../bus/variant-layout';
 import type { Handle } from '../handles/handle-repository';
 import { Connection } from '../spec/generated/connection';
 import { ConnectionInterfaceContacts } from '../spec/generated/connection-interface-contacts';
-import { Variant, type VariantMap } from '../spec/variant';
+import type { VariantMap } from '../spec/variant';
 import { ConnectionMixin, type ContactAttribute } from './connection-mixin';
 
 /** The Contacts interface: the attributes of every mixin, for many contacts, in one round trip. */
@@ -16,19 +17,23 @@ export class Contacts extends ConnectionMixin {
       GetContactByID: (id, interfaces) => {
         this.connection.checkConnected();
         const contact = this.connection.contactHandles.ensure(id);
-        return [contact, read(this.select(interfaces), contact)] as const;
+        const values = this.select(interfaces).map(({ key, get }) => [key, get(contact)] as const);
+        return [contact, layoutOf(this.select(interfaces)).record(Object.fromEntries(values))] as const;
       },
     });
   }
 
   /** Invalid handles and unknown interfaces are passed over. */
-  attributesOf(contacts: Iterable<Handle>, interfaces: readonly string[]): Map<Handle, VariantMap> {
+  attributesOf(contacts: Iterable<Handle>, interfaces: readonly string[]): ReadonlyMap<Handle, VariantMap> {
     this.connection.checkConnected();
     const { contactHandles } = this.connection;
     const attributes = this.select(interfaces);
-    const result = new Map<Handle, VariantMap>();
-    for (const contact of contacts) if (contactHandles.has(contact)) result.set(contact, read(attributes, contact));
-    return result;
+    const valid = distinct(Array.from(contacts)).filter((contact) => contactHandles.has(contact));
+    const cells = new Array<unknown>(valid.length * attributes.length);
+    attributes.forEach(({ get }, column) => {
+      valid.forEach((contact, row) => (cells[row * attributes.length + column] = get(contact)));
+    });
+    return layoutOf(attributes).table(valid, cells);
   }
 
   private all(): ContactAttribute[] {
@@ -40,11 +45,12 @@ export class Contacts extends ConnectionMixin {
   }
 }
 
-function read(attributes: readonly ContactAttribute[], contact: Handle): VariantMap {
-  const values: Record<string, Variant> = {};
-  for (const { key, signature, get } of attributes) {
-    const value = get(contact);
-    if (value !== undefined) values[key] = new Variant(signature, value);
-  }
-  return values;
+function layoutOf(attributes: readonly ContactAttribute[]): VariantLayout<string> {
+  return new VariantLayout(Object.fromEntries(attributes.map(({ key, signature }) => [key, signature])));
+}
+
+/** Handles nearly always come in ascending order, which shows without a set that none is there twice. */
+function distinct(handles: Handle[]): Handle[] {
+  const ascending = handles.every((handle, index) => index === 0 || handle > (handles[index - 1] as Handle));
+  return ascending ? handles : [...new Set(handles)];
 }

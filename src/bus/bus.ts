@@ -91,7 +91,7 @@ export class Bus {
   }
 
   /** @internal Puts an object on the bus. */
-  export(path: string, implementations: Iterable<Served>): ExportedObject {
+  export(path: string, implementations: Iterable<Served> | (() => Iterable<Served>)): ExportedObject {
     return this.objects.export(path, implementations);
   }
 

@@ -10,29 +10,43 @@ import {
   type BasicCode,
   type DBusType,
 } from './signature';
-import type { WireWriter } from './wire-writer';
+import { WireWriter } from './wire-writer';
 
 /** Checks a value against one type and writes it. Compiled once per type, out of closures. */
-type Write = (writer: WireWriter, value: unknown) => void;
+export type Write = (writer: WireWriter, value: unknown) => void;
 
 // D-Bus specification, "Marshaling (Wire Format)".
 const MAX_ARRAY_BYTES = 64 * 1024 * 1024;
 const MAX_DEPTH = 64;
 
 /** Writes a message's arguments. Throws, leaving a partial write behind, on a value that the bus would not accept. */
-export function marshal(writer: WireWriter, signature: string, values: readonly unknown[]): void {
-  const { writes, depth } = compileBody(signature);
-  if (values.length !== writes.length) throw new TypeError(`'${signature}' cannot hold ${values.length} values`);
-  writer.depth = depth;
-  writeEach(writer, writes, values);
+export type WriteBody = (writer: WireWriter, values: readonly unknown[]) => void;
+
+/** A dictionary that knows a faster way to write itself. See `VariantLayout`. */
+export class Prepared {
+  constructor(
+    readonly signature: string,
+    readonly write: (writer: WireWriter) => void,
+  ) {}
 }
 
-const compileBody = cachedBySignature((signature) => {
+export const compileBody = cachedBySignature((signature): WriteBody => {
   const types = parseSignature(signature);
-  return { writes: types.map(compile), depth: Math.max(0, ...types.map((type) => type.depth)) };
+  const writes = types.map(compile);
+  const depth = Math.max(0, ...types.map((type) => type.depth));
+  return (writer, values) => {
+    if (values.length !== writes.length) throw new TypeError(`'${signature}' cannot hold ${values.length} values`);
+    writer.depth = depth;
+    writeEach(writer, writes, values);
+  };
 });
 
-const compileContent = cachedBySignature((signature) => {
+/** Throws a TypeError, which says why, unless the value can be sent as that type. */
+export function checkValue(signature: string, value: unknown): void {
+  compileBody(signature)(new WireWriter(), [value]);
+}
+
+export const compileContent = cachedBySignature((signature) => {
   const type = parseSingleType(signature);
   return { write: compile(type), depth: type.depth + 1 };
 });
@@ -44,7 +58,7 @@ function compile(type: DBusType): Write {
     case 'array':
       return type.element.kind === 'y' ? writeBytes : compileArray(type.element);
     case 'dict':
-      return (isText(type.key) ? compileRecord : compileMap)(compile(type.key), compile(type.value));
+      return orPrepared(type, (isText(type.key) ? compileRecord : compileMap)(compile(type.key), compile(type.value)));
     case 'struct':
       return compileStruct(type.fields.map(compile), type.signature);
     default:
@@ -71,7 +85,7 @@ function int16(code: 'n' | 'q'): Write {
   const check = narrowInteger(code);
   return (writer, value) => {
     const at = writer.claim(2, 2);
-    writer.buffer.writeUInt16LE(check(value) & 0xffff, at);
+    writer.view.setInt16(at, check(value), true);
   };
 }
 
@@ -88,7 +102,7 @@ function int64(code: 'x' | 't'): Write {
       writer.setInt32(at + 4, Math.floor(value / 2 ** 32));
     } else if (typeof value === 'bigint' && toInteger(code, value) !== undefined) {
       const at = writer.claim(8, 8);
-      writer.buffer.writeBigUInt64LE(BigInt.asUintN(64, value), at);
+      writer.view.setBigInt64(at, value, true);
     } else {
       reject(`an integer from ${INTEGER_RANGES[code].join(' to ')}`, value);
     }
@@ -108,7 +122,7 @@ const BASIC: Readonly<Record<BasicCode, Write>> = {
   t: int64('t'),
   d: (writer, value) => {
     const at = writer.claim(8, 8);
-    writer.buffer.writeDoubleLE(typeof value === 'number' ? value : reject('a number', value), at);
+    writer.view.setFloat64(at, typeof value === 'number' ? value : reject('a number', value), true);
   },
   h: () => {
     throw new TypeError('Node cannot pass file descriptors over D-Bus');
@@ -138,7 +152,7 @@ function writeBytes(writer: WireWriter, value: unknown): void {
   writer.bytes(value);
 }
 
-function checkArrayLength(bytes: number): number {
+export function checkArrayLength(bytes: number): number {
   if (bytes > MAX_ARRAY_BYTES) throw new RangeError('an array is over the 64 MiB that D-Bus allows');
   return bytes;
 }
@@ -150,8 +164,16 @@ function compileArray(element: DBusType): Write {
     if (!Array.isArray(value)) reject('an array', value);
     const lengthAt = writer.claim(4, 4);
     const start = writer.claim(alignment, 0);
-    for (const item of value) write(writer, item);
+    for (let index = 0; index < value.length; index++) write(writer, value[index]);
     writer.setInt32(lengthAt, checkArrayLength(writer.position - start));
+  };
+}
+
+function orPrepared({ signature }: DBusType, write: Write): Write {
+  return (writer, value) => {
+    if (!(value instanceof Prepared)) write(writer, value);
+    else if (value.signature === signature) value.write(writer);
+    else reject(`a dictionary of type '${signature}'`, value);
   };
 }
 
@@ -193,6 +215,5 @@ function compileStruct(writes: readonly Write[], signature: string): Write {
 }
 
 function writeEach(writer: WireWriter, writes: readonly Write[], values: readonly unknown[]): void {
-  let index = 0;
-  for (const write of writes) write(writer, values[index++]);
+  for (let index = 0; index < writes.length; index++) (writes[index] as Write)(writer, values[index]);
 }

@@ -1,14 +1,9 @@
 import type { Duplex } from 'node:stream';
 import { messageOf } from '../log/logger';
-import {
-  decodeMessage,
-  encodeMessage,
-  FIXED_HEADER_BYTES,
-  messageLength,
-  MessageType,
-  type Message,
-  type ReceivedMessage,
-} from './message';
+import { FIXED_HEADER_BYTES, MessageType, type Message, type ReceivedMessage } from './message';
+import { MessageDecoder, messageLength } from './message-decoder';
+import { MessageEncoder } from './message-encoder';
+import { WireReader } from './wire-reader';
 import { WireWriter } from './wire-writer';
 
 /** Messages are written together at the end of the event loop's turn, or sooner once they add up to this. */
@@ -24,10 +19,12 @@ export interface MessageListener {
 /** Turns an authenticated socket into messages, both ways. */
 export class MessageStream {
   private readonly writer = new WireWriter();
+  private readonly encoder = new MessageEncoder(this.writer);
+  private readonly decoder = new MessageDecoder();
   private serial = 0;
   private flushScheduled = false;
 
-  private input: Buffer = Buffer.alloc(0);
+  private input = new WireReader(Buffer.alloc(0));
   private offset = 0;
   /** Chunks are joined only once they complete a message, so that a large one is copied once. */
   private arrivals: Buffer[] = [];
@@ -51,7 +48,7 @@ export class MessageStream {
   send(message: Message): number {
     this.serial = (this.serial % MAX_SERIAL) + 1;
     try {
-      encodeMessage(this.writer, message, this.serial);
+      this.encoder.encode(message, this.serial);
     } catch (cause) {
       throw new TypeError(`cannot send ${message.member ?? 'the reply'}: ${messageOf(cause)}`, { cause });
     }
@@ -76,8 +73,16 @@ export class MessageStream {
   private flush(): void {
     const { socket, writer } = this;
     if (writer.position === 0) return;
-    if (socket.writable) socket.write(writer.buffer.subarray(0, writer.position));
-    writer.reset(socket.writableLength > 0);
+    const bytes = writer.take();
+    if (!socket.writable) return;
+    let recycled = false;
+    const recycle = (): void => {
+      if (!recycled) writer.recycle(bytes);
+      recycled = true;
+    };
+    socket.write(bytes, recycle);
+    // The callback waits for the next tick even when the kernel has taken everything.
+    if (socket.writableLength === 0) recycle();
   }
 
   private deliver(): void {
@@ -85,7 +90,7 @@ export class MessageStream {
     while (this.gather(FIXED_HEADER_BYTES)) {
       const length = messageLength(this.input, this.offset);
       if (!this.gather(length)) return;
-      const message = decodeMessage(this.input, this.offset);
+      const message = this.decoder.decode(this.input, this.offset);
       this.offset += length;
       this.listener.received(message);
       if (message.type === MessageType.Return || message.type === MessageType.Error) return this.yieldToCaller();
@@ -103,11 +108,11 @@ export class MessageStream {
 
   /** Makes the next `size` bytes contiguous in `input`, if that many have arrived. */
   private gather(size: number): boolean {
-    const held = this.input.length - this.offset;
+    const held = this.input.buffer.length - this.offset;
     if (held >= size) return true;
     if (held + this.arrivedBytes < size) return false;
-    const parts = held > 0 ? [this.input.subarray(this.offset), ...this.arrivals] : this.arrivals;
-    this.input = parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts);
+    const parts = held > 0 ? [this.input.buffer.subarray(this.offset), ...this.arrivals] : this.arrivals;
+    this.input = new WireReader(parts.length === 1 && parts[0] ? parts[0] : Buffer.concat(parts));
     this.offset = 0;
     this.arrivals = [];
     this.arrivedBytes = 0;

@@ -23,7 +23,7 @@ const pathOf = (call: MethodCall): string => (call instanceof IncomingCall && ca
 
 /** The objects that one connection serves. Routes calls to them, and gives each the standard interfaces. */
 export class ObjectTree {
-  private readonly objects = new Map<string, Map<string, Served>>();
+  private readonly objects = new Map<string, () => Map<string, Served>>();
 
   private readonly standard: ReadonlyMap<string, Served> = byName([
     new Implementation(Properties, {
@@ -41,25 +41,32 @@ export class ObjectTree {
     return [...this.objects.keys()];
   }
 
-  export(path: string, implementations: Iterable<Served>): ExportedObject {
+  /** @param implementations - A function is called when a client first uses the object. */
+  export(path: string, implementations: Iterable<Served> | (() => Iterable<Served>)): ExportedObject {
     if (!isObjectPath(path)) throw new TypeError(`'${path}' is not a valid object path`);
     if (this.objects.has(path)) throw new Error(`there is already an object at ${path}`);
-    const interfaces = byName(implementations);
     const sink: SignalSink = (interface_, member, signature, body) => {
       this.stream.send({ type: MessageType.Signal, path, interface: interface_, member, signature, body });
     };
-    for (const each of interfaces.values()) each.sink = sink;
-    this.objects.set(path, interfaces);
+    let interfaces: Map<string, Served> | undefined;
+    const get = (): Map<string, Served> => {
+      if (interfaces) return interfaces;
+      interfaces = byName(typeof implementations === 'function' ? implementations() : implementations);
+      for (const each of interfaces.values()) each.sink = sink;
+      return interfaces;
+    };
+    if (typeof implementations !== 'function') get();
+    this.objects.set(path, get);
 
     return {
       add: (implementation) => {
-        interfaces.set(implementation.descriptor.name, implementation);
+        get().set(implementation.descriptor.name, implementation);
         implementation.sink = sink;
       },
       remove: () => {
-        if (this.objects.get(path) !== interfaces) return;
+        if (this.objects.get(path) !== get) return;
         this.objects.delete(path);
-        for (const each of interfaces.values()) each.sink = undefined;
+        for (const each of interfaces?.values() ?? []) each.sink = undefined;
       },
     };
   }
@@ -81,7 +88,7 @@ export class ObjectTree {
   }
 
   private interfacesAt(path: string): ReadonlyMap<string, Served> {
-    const interfaces = this.objects.get(path);
+    const interfaces = this.objects.get(path)?.();
     if (!interfaces) throw standardError('UnknownObject', `there is no object at ${path}`);
     return interfaces;
   }
@@ -94,7 +101,7 @@ export class ObjectTree {
 
   /** A call need not name its interface. */
   private withMethod(path: string, member: string): Served | undefined {
-    const candidates = [...(this.objects.get(path)?.values() ?? []), ...this.standard.values()];
+    const candidates = [...(this.objects.get(path)?.().values() ?? []), ...this.standard.values()];
     return candidates.find((served) => methodOf(served, member));
   }
 

@@ -12,10 +12,8 @@ import type { WireReader } from './wire-reader';
 
 type Read = (reader: WireReader) => unknown;
 
-/** Reads a message's arguments, as the values that `marshal` takes. */
-export function unmarshal(reader: WireReader, signature: string): unknown[] {
-  return compileBody(signature).map((read) => read(reader));
-}
+/** Reads a message's arguments, as the values that `marshal.ts` takes. */
+export type ReadBody = (reader: WireReader) => unknown[];
 
 /** Reads what a variant holds, after its signature. */
 export function unmarshalContent(reader: WireReader, signature: string): unknown {
@@ -23,20 +21,23 @@ export function unmarshalContent(reader: WireReader, signature: string): unknown
 }
 
 // dbus-daemon passes on some signatures that nest deeper than the specification allows, and we must get past them.
-const compileBody = cachedBySignature((signature) => parseSignature(signature, Infinity).map(compile));
+export const compileBody = cachedBySignature((signature): ReadBody => {
+  const reads = parseSignature(signature, Infinity).map(compile);
+  return (reader) => reads.map((read) => read(reader));
+});
 const compileContent = cachedBySignature((signature) => compile(parseSingleType(signature, Infinity)));
 
 const BASIC: Readonly<Record<BasicCode, Read>> = {
   y: (reader) => reader.byte(),
   b: (reader) => reader.uint32() !== 0,
-  n: (reader) => (reader.uint16() << 16) >> 16,
-  q: (reader) => reader.uint16(),
+  n: (reader) => reader.view.getInt16(reader.take(2, 2), reader.littleEndian),
+  q: (reader) => reader.view.getUint16(reader.take(2, 2), reader.littleEndian),
   i: (reader) => reader.uint32() | 0,
   u: (reader) => reader.uint32(),
   h: (reader) => reader.uint32(),
-  x: (reader) => BigInt.asIntN(64, reader.uint64()),
-  t: (reader) => reader.uint64(),
-  d: (reader) => reader.double(),
+  x: (reader) => reader.view.getBigInt64(reader.take(8, 8), reader.littleEndian),
+  t: (reader) => reader.view.getBigUint64(reader.take(8, 8), reader.littleEndian),
+  d: (reader) => reader.view.getFloat64(reader.take(8, 8), reader.littleEndian),
   s: (reader) => reader.string(),
   o: (reader) => reader.string(),
   g: (reader) => reader.signature(),

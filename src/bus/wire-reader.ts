@@ -1,15 +1,23 @@
-/** A cursor over one message, in either byte order. The bus has validated the message, so nothing is checked. */
-export class WireReader {
-  position: number;
-  readonly littleEndian: boolean;
+import { viewOf } from './wire-writer';
 
-  constructor(
-    readonly buffer: Buffer,
-    /** Where the message starts. Alignment counts from there. */
-    private readonly origin: number,
-  ) {
-    this.position = origin;
-    this.littleEndian = buffer[origin] === 0x6c;
+export const LITTLE_ENDIAN = 0x6c;
+
+/** A cursor over messages, in either byte order. The bus has validated them, so nothing is checked. */
+export class WireReader {
+  readonly view: DataView;
+  position = 0;
+  littleEndian = true;
+  /** Where the current message starts. Alignment counts from there. */
+  private origin = 0;
+
+  constructor(readonly buffer: Buffer) {
+    this.view = viewOf(buffer);
+  }
+
+  /** Moves to the start of a message. */
+  begin(origin: number): void {
+    this.position = this.origin = origin;
+    this.littleEndian = this.buffer[origin] === LITTLE_ENDIAN;
   }
 
   /** Skips the padding before `alignment`, then `size` bytes. Returns where those bytes are. */
@@ -20,27 +28,11 @@ export class WireReader {
   }
 
   byte(): number {
-    return this.buffer.readUInt8(this.position++);
-  }
-
-  uint16(): number {
-    const at = this.take(2, 2);
-    return this.littleEndian ? this.buffer.readUInt16LE(at) : this.buffer.readUInt16BE(at);
+    return this.view.getUint8(this.position++);
   }
 
   uint32(): number {
-    const at = this.take(4, 4);
-    return this.littleEndian ? this.buffer.readUInt32LE(at) : this.buffer.readUInt32BE(at);
-  }
-
-  uint64(): bigint {
-    const at = this.take(8, 8);
-    return this.littleEndian ? this.buffer.readBigUInt64LE(at) : this.buffer.readBigUInt64BE(at);
-  }
-
-  double(): number {
-    const at = this.take(8, 8);
-    return this.littleEndian ? this.buffer.readDoubleLE(at) : this.buffer.readDoubleBE(at);
+    return this.view.getUint32(this.take(4, 4), this.littleEndian);
   }
 
   string(): string {
@@ -49,11 +41,12 @@ export class WireReader {
 
   signature(): string {
     const length = this.byte();
-    return length === 1 ? String.fromCharCode(this.buffer.readUInt8(this.take(1, 2))) : this.text(length);
+    return length === 1 ? String.fromCharCode(this.view.getUint8(this.take(1, 2))) : this.text(length);
   }
 
   private text(length: number): string {
-    const at = this.take(1, length + 1);
-    return this.buffer.toString('utf8', at, at + length);
+    const start = this.position;
+    this.position += length + 1;
+    return this.buffer.toString(undefined, start, start + length);
   }
 }

@@ -1,29 +1,57 @@
-const INITIAL_CAPACITY = 16 * 1024;
-/** A buffer that one huge message has grown past this is not kept for the next. */
-const MAX_KEPT_CAPACITY = 1024 * 1024;
-/** Up to this length, copying a string's characters one by one costs less than a call into Node's encoder. */
-const SHORT_STRING = 64;
+const INITIAL_CAPACITY = 1024;
+/** Memory beyond this, which a burst or one huge message has needed, is not kept for the next. */
+const MAX_KEPT_BYTES = 4 * 1024 * 1024;
+/** Up to this length, making room for three bytes a character is cheaper than measuring the string first. */
+const UNMEASURED_LENGTH = 4096;
+const EMPTY = Buffer.alloc(0);
 
-/** A growing buffer of little-endian D-Bus values. It checks nothing: see `marshal.ts`. */
+/**
+ * A growing buffer of little-endian D-Bus values. It checks nothing: see `marshal.ts`.
+ *
+ * The buffer is all zeros beyond `position`, so padding and terminators cost nothing to write.
+ */
 export class WireWriter {
-  buffer = Buffer.allocUnsafeSlow(INITIAL_CAPACITY);
+  buffer = EMPTY;
+  view = viewOf(this.buffer);
   position = 0;
   /** Where the current message starts. Alignment counts from there. */
   origin = 0;
   /** How many containers may enclose the value being written. */
   depth = 0;
+  private readonly spares: Buffer<ArrayBuffer>[] = [];
+  /** The best guess at how much the next batch needs. */
+  private lastSize = 0;
 
-  /** Empties the writer. Its memory is used again unless someone is `stillReading` it. */
-  reset(stillReading: boolean): void {
+  /**
+   * Hands over what has been written, and starts afresh. Pass the bytes to `recycle` when they are no longer needed:
+   * touching fresh memory costs more than filling it.
+   */
+  take(): Buffer<ArrayBuffer> {
+    const bytes = this.buffer.subarray(0, this.position);
+    this.lastSize = this.position;
+    this.replace(this.spares.pop() ?? EMPTY);
     this.position = 0;
-    if (stillReading || this.buffer.length > MAX_KEPT_CAPACITY) this.buffer = Buffer.allocUnsafeSlow(INITIAL_CAPACITY);
+    return bytes;
+  }
+
+  recycle(bytes: Buffer<ArrayBuffer>): void {
+    const kept = this.spares.reduce((sum, spare) => sum + spare.length, bytes.buffer.byteLength);
+    if (kept > MAX_KEPT_BYTES) return;
+    const memory = Buffer.from(bytes.fill(0).buffer);
+    if (this.buffer === EMPTY) this.replace(memory);
+    else this.spares.push(memory);
+  }
+
+  /** Takes back what has been written since `position`. */
+  rewind(position: number): void {
+    this.buffer.fill(0, position, this.position);
+    this.position = position;
   }
 
   /** Pads to `alignment` and makes room for `size` more bytes. Returns where they go; `buffer` may have changed. */
   claim(alignment: number, size: number): number {
     const start = this.position + ((this.origin - this.position) & (alignment - 1));
     if (start + size > this.buffer.length) this.grow(start + size);
-    for (let at = this.position; at < start; at++) this.buffer[at] = 0;
     this.position = start + size;
     return start;
   }
@@ -35,57 +63,54 @@ export class WireWriter {
 
   /** Writes the low 32 bits, which serves signed and unsigned values alike. */
   int32(value: number): void {
-    this.setInt32(this.claim(4, 4), value);
+    const at = this.claim(4, 4);
+    this.view.setInt32(at, value, true);
   }
 
   setInt32(at: number, value: number): void {
-    const { buffer } = this;
-    buffer[at] = value;
-    buffer[at + 1] = value >>> 8;
-    buffer[at + 2] = value >>> 16;
-    buffer[at + 3] = value >>> 24;
+    this.view.setInt32(at, value, true);
   }
 
-  bytes(value: Uint8Array): void {
-    const at = this.claim(1, value.length);
+  bytes(value: Uint8Array, alignment = 1): void {
+    const at = this.claim(alignment, value.length);
     this.buffer.set(value, at);
   }
 
   /** NUL and lone surrogates, which D-Bus cannot carry, become U+FFFD. */
   string(value: string): void {
-    const lengthAt = this.claim(4, 4);
-    if (value.length > SHORT_STRING || !this.ascii(value)) {
-      const text = value.includes('\0') ? value.replaceAll('\0', '\ufffd') : value;
-      const at = this.claim(1, Buffer.byteLength(text) + 1);
-      this.buffer[at + this.buffer.write(text, at)] = 0;
-    }
-    this.setInt32(lengthAt, this.position - lengthAt - 5);
+    const text = value.includes('\0') ? value.replaceAll('\0', '\ufffd') : value;
+    const room = text.length <= UNMEASURED_LENGTH ? 3 * text.length : Buffer.byteLength(text);
+    const at = this.claim(4, room + 5);
+    const length = this.buffer.write(text, at + 4);
+    this.view.setInt32(at, length, true);
+    this.position = at + length + 5;
   }
 
+  /** The signature must be a valid one. */
   signature(value: string): void {
-    this.byte(value.length);
-    this.ascii(value);
+    const at = this.claim(1, value.length + 2);
+    this.buffer[at] = value.length;
+    for (let index = 0; index < value.length; index++) this.buffer[at + 1 + index] = value.charCodeAt(index);
   }
 
-  /** Writes plain ASCII and its terminator. For any other text it writes nothing and returns false. */
-  private ascii(value: string): boolean {
-    const start = this.claim(1, value.length + 1);
-    const { buffer } = this;
-    for (let index = 0; index < value.length; index++) {
-      const code = value.charCodeAt(index);
-      if (code === 0 || code > 0x7f) {
-        this.position = start;
-        return false;
-      }
-      buffer[start + index] = code;
-    }
-    buffer[start + value.length] = 0;
-    return true;
+  /** A copy of what has been written since `position`. */
+  copyFrom(position: number): Uint8Array {
+    return new Uint8Array(this.buffer.subarray(position, this.position));
   }
 
   private grow(needed: number): void {
-    const larger = Buffer.allocUnsafeSlow(Math.max(needed, 2 * this.buffer.length));
+    const expected = Math.min(2 * this.lastSize, MAX_KEPT_BYTES);
+    const larger = Buffer.alloc(Math.max(needed, 2 * this.buffer.length, expected, INITIAL_CAPACITY));
     this.buffer.copy(larger, 0, 0, this.position);
-    this.buffer = larger;
+    this.replace(larger);
   }
+
+  private replace(buffer: Buffer<ArrayBuffer>): void {
+    this.buffer = buffer;
+    this.view = viewOf(buffer);
+  }
+}
+
+export function viewOf({ buffer, byteOffset, length }: Buffer): DataView {
+  return new DataView(buffer, byteOffset, length);
 }

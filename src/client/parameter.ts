@@ -1,6 +1,5 @@
 import { TelepathyError } from '../bus/errors';
-import { marshal } from '../bus/marshal';
-import { WireWriter } from '../bus/wire-writer';
+import { checkValue } from '../bus/marshal';
 import { messageOf } from '../log/logger';
 import { ConnMgrParamFlags as Flags, type ParamSpec } from '../spec/generated/connection-manager';
 import { Variant, type VariantMap } from '../spec/variant';
@@ -54,7 +53,7 @@ export function wrapParameters(
 /** Gives a value its parameter's type, or throws InvalidArgument naming the parameter. */
 function wrapParameter({ name, signature, secret }: Parameter, value: ParameterValue): Variant {
   try {
-    marshal(new WireWriter(), signature, [value]);
+    checkValue(signature, value);
   } catch (error) {
     throw new TelepathyError('InvalidArgument', `bad value for '${name}'${secret ? '' : `: ${messageOf(error)}`}`);
   }

@@ -57,18 +57,19 @@ export class AliasMixin extends ConnectionMixin {
   /** Records aliases, and signals those that changed, together. An empty one is forgotten. */
   update(aliases: Iterable<readonly [Handle, string]>): void {
     const { contactHandles, status } = this.connection;
-    const wanted = Array.from(
-      new Map(aliases),
-      ([contact, alias]) => [contact, alias, contactHandles.inspect(contact)] as const,
-    );
+    const wanted = new Map(aliases);
+    wanted.forEach((_, contact) => contactHandles.inspect(contact));
 
-    const changed = new Map<Handle, string>();
-    for (const [contact, alias, id] of wanted) {
-      if ((alias || id) !== this.get(contact)) changed.set(contact, alias || id);
-      if (alias && alias !== id) this.aliases.set(contact, alias);
-      else this.aliases.delete(contact);
-    }
-    if (changed.size > 0 && status === ConnectionStatus.Connected) this.dbus.emit('AliasesChanged', [...changed]);
+    const changed: [Handle, string][] = [];
+    wanted.forEach((given, contact) => {
+      const id = contactHandles.inspect(contact);
+      const alias = given || id;
+      if (alias === (this.aliases.get(contact) ?? id)) return;
+      changed.push([contact, alias]);
+      if (alias === id) this.aliases.delete(contact);
+      else this.aliases.set(contact, alias);
+    });
+    if (changed.length > 0 && status === ConnectionStatus.Connected) this.dbus.emit('AliasesChanged', changed);
   }
 
   private checked(contacts: readonly Handle[]): readonly Handle[] {

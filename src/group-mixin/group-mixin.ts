@@ -98,14 +98,15 @@ export class GroupMixin extends ChannelMixin {
     const owners = [...(change.owners ?? [])];
     handles.check([actor, ...owners.flat()].filter(Boolean));
     const moves = this.sets.plan(change, (contact) => handles.inspect(contact));
-    const moved = Object.values(moves).flat();
+    const moved = [...moves.members, ...moves.localPending, ...moves.remotePending, ...moves.removed];
 
     if (moved.length > 0) specific.mention(actor);
     eachMove(moves, (contact, destination) => this.move(contact, destination, change));
     for (const [contact, owner] of owners) specific.setOwner(contact, owner);
     this.withOwners(() => {
       if (moved.length === 0) return;
-      this.signalMoves(moves, moved, change);
+      // A room is often filled before it is announced, and nobody could hear of that.
+      if (this.channel[internal.isAnnounced]) this.signalMoves(moves, moved, change);
       specific.release(actor);
     });
   }
@@ -186,6 +187,7 @@ export class GroupMixin extends ChannelMixin {
 
   private move(contact: Handle, destination: keyof Moves, change: GroupChange): void {
     const { sets, specific } = this;
+    if (!this.options.isChannelSpecific) return sets.move(contact, destination, change);
     if (!sets.standingOf(contact)) specific.mention(contact);
     if (destination === 'removed') specific.release(contact);
     if (destination === 'localPending') specific.mention(change.actor ?? 0);

@@ -28,22 +28,22 @@ export class Membership {
     const moves: Record<keyof Moves, Handle[]> = { members: [], localPending: [], remotePending: [], removed: [] };
     const named = new Map<Handle, keyof Moves>();
     for (const destination of DESTINATIONS) {
-      for (const contact of change[destination] ?? []) {
+      moves[destination] = Array.from(change[destination] ?? []).filter((contact) => {
         const earlier = named.get(contact);
-        if (earlier === destination) continue;
+        if (earlier === destination) return false;
         if (earlier) throw new TypeError(`the handle ${contact} cannot be in both ${earlier} and ${destination}`);
         check(contact);
         named.set(contact, destination);
-        if (this.wouldChange(contact, destination, change)) moves[destination].push(contact);
-      }
+        return this.wouldChange(contact, destination, change);
+      });
     }
     return moves;
   }
 
   move(contact: Handle, destination: keyof Moves, change: GroupChange): void {
-    this.members.remove(contact);
-    this.remotePending.remove(contact);
-    this.localPending.delete(contact);
+    const from = this.standingOf(contact);
+    if (from === 'localPending') this.localPending.delete(contact);
+    else if (from) this[from].remove(contact);
     if (destination === 'localPending') this.localPending.set(contact, infoOf(contact, change));
     else if (destination !== 'removed') this[destination].add(contact);
   }
@@ -57,7 +57,7 @@ export class Membership {
 }
 
 export function eachMove(moves: Moves, action: (contact: Handle, destination: keyof Moves) => void): void {
-  for (const destination of DESTINATIONS) for (const contact of moves[destination]) action(contact, destination);
+  for (const destination of DESTINATIONS) moves[destination].forEach((contact) => action(contact, destination));
 }
 
 function infoOf(contact: Handle, { actor, reason, message }: GroupChange): LocalPendingInfo {

@@ -55,7 +55,7 @@ export class HandleRepository {
   /** Handles with their identifiers, as signals carry them. Zero is left out. */
   identify(handles: Iterable<Handle>): Map<Handle, string> {
     const ids = new Map<Handle, string>();
-    for (const handle of handles) if (handle !== 0) ids.set(handle, this.inspect(handle));
+    Array.from(handles).forEach((handle) => handle !== 0 && ids.set(handle, this.inspect(handle)));
     return ids;
   }
 }

@@ -2,8 +2,7 @@ import * as internal from '../base-channel/internal';
 import { connectionBusName } from '../base-connection/connection-name';
 import { TelepathyError } from '../bus/errors';
 import { constants, Implementation, type Served } from '../bus/implementation';
-import { marshal } from '../bus/marshal';
-import { WireWriter } from '../bus/wire-writer';
+import { checkValue } from '../bus/marshal';
 import { messageOf } from '../log/logger';
 import { Protocol } from '../spec/generated/protocol';
 import { ProtocolInterfaceAddressing } from '../spec/generated/protocol-interface-addressing';
@@ -14,12 +13,21 @@ import { describeParameters, parseParameters, placeholderParameters } from './pa
 
 /** A protocol as clients see it: the interfaces of its object on the bus, all derived from its declaration. */
 export class ProtocolObject {
-  readonly implementations: readonly Served[];
+  private served?: readonly Served[];
 
   constructor(readonly protocol: BaseProtocol) {
-    const { name, parameters: specs } = protocol;
-    checkProtocolName(name);
+    checkProtocolName(protocol.name);
     checkDefaults(protocol);
+  }
+
+  /** Made when first needed, since that loads all of the connection's code. */
+  get implementations(): readonly Served[] {
+    return (this.served ??= this.derive());
+  }
+
+  private derive(): Served[] {
+    const { protocol } = this;
+    const { name, parameters: specs } = protocol;
     const busName = connectionBusName('unused', name, '');
     const sample = new protocol.connection({ protocol, busName, ...placeholderParameters(specs) });
     checkPropertyParameters(protocol, sample.interfaces);
@@ -44,7 +52,7 @@ export class ProtocolObject {
         AuthenticationTypes: sample[internal.authenticationTypes],
       }),
     });
-    this.implementations = [main, ...extras];
+    return [main, ...extras];
   }
 
   /** All of its properties, which are immutable, by qualified name. */
@@ -58,10 +66,9 @@ export class ProtocolObject {
 
 /** One default that cannot be sent would hide every protocol from clients, so the author hears of it at start-up. */
 function checkDefaults({ parameters }: BaseProtocol): void {
-  const writer = new WireWriter();
   for (const [name, { signature, options, empty }] of Object.entries(parameters)) {
     try {
-      marshal(writer, signature, [options.default ?? empty]);
+      checkValue(signature, options.default ?? empty);
     } catch (cause) {
       throw new TypeError(`the default of the parameter '${name}' is not valid: ${messageOf(cause)}`, { cause });
     }

@@ -7,8 +7,8 @@ import {
   type ChannelTypeText,
   type PendingTextMessage,
 } from '../spec/generated/channel-type-text';
-import type { Variant } from '../spec/variant';
-import { pendingParts, sendErrorOf } from './message-parts';
+import { Variant } from '../spec/variant';
+import { sendErrorOf } from './message-parts';
 import type { PendingMessage } from './messages';
 
 // Messages as the Text interface's deprecated members present them.
@@ -32,12 +32,8 @@ export function emitLegacyReceived(text: Implementation<typeof ChannelTypeText>,
 
 /** The result of GetPendingMessageContent. */
 export function legacyContent(pending: PendingMessage, indices: readonly number[]): MessagePartContentMap {
-  const parts = pendingParts(pending);
-  const contents = new Map<number, Variant>();
-  for (const index of indices) {
-    const content = parts[index]?.content;
-    if (!content) throw new TelepathyError('InvalidArgument', `the message has no body part ${index}`);
-    contents.set(index, content);
-  }
-  return contents;
+  // A message's one body part is its text, and a report has none.
+  const missing = indices.find((index) => index !== 1 || pending.report);
+  if (missing !== undefined) throw new TelepathyError('InvalidArgument', `the message has no body part ${missing}`);
+  return new Map(indices.map((index) => [index, new Variant('s', pending.message.text)]));
 }

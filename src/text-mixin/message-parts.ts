@@ -1,17 +1,36 @@
 import { TelepathyError, type ErrorCode } from '../bus/errors';
+import { VariantLayout } from '../bus/variant-layout';
 import { unwrap } from '../bus/variants';
 import type { Handle } from '../handles/handle-repository';
 import type { MessagePart } from '../spec/generated/channel-interface-messages';
 import { ChannelTextMessageType, ChannelTextSendError } from '../spec/generated/channel-type-text';
-import { Variant } from '../spec/variant';
 import { unixTime, type DeliveryReport, type OutgoingMessage, type PendingMessage } from './messages';
 
 export const PLAIN_TEXT = 'text/plain';
 
-type Header = Record<string, Variant>;
-
-const PLAIN_TEXT_TYPE = new Variant('s', PLAIN_TEXT);
-const TRUE = new Variant('b', true);
+const HEADER_TYPES = {
+  'message-type': 'u',
+  'message-sender': 'u',
+  'message-sender-id': 's',
+  'message-sent': 'x',
+  'message-token': 's',
+  'message-received': 'x',
+  'pending-message-id': 'u',
+  'sender-nickname': 's',
+  scrollback: 'b',
+  rescued: 'b',
+};
+const HEADER = new VariantLayout(HEADER_TYPES);
+const REPORT = new VariantLayout({
+  ...HEADER_TYPES,
+  'delivery-status': 'u',
+  'delivery-token': 's',
+  'delivery-echo': 'aa{sv}',
+  'delivery-error': 'u',
+  'delivery-dbus-error': 's',
+  'delivery-error-message': 's',
+});
+const BODY = new VariantLayout({ 'content-type': 's', content: 's' });
 
 const RESERVED_HEADERS = [
   'message-sender',
@@ -58,50 +77,51 @@ export function parseParts([header, ...body]: readonly MessagePart[]): Pick<Outg
 }
 
 export function sentParts({ text, type, token }: OutgoingMessage, sender: Handle, senderId: string): MessagePart[] {
-  const header = headerOf(type, sender, senderId);
-  header['message-sent'] = new Variant('x', unixTime());
-  if (token) header['message-token'] = new Variant('s', token);
+  const header = HEADER.record({
+    'message-type': type,
+    'message-sender': sender,
+    'message-sender-id': senderId,
+    'message-sent': unixTime(),
+    'message-token': token || undefined,
+  });
   return [header, textPart(text)];
 }
 
 export function pendingParts({ id, senderId, received, message, report, rescued }: PendingMessage): MessagePart[] {
-  const header = headerOf(message.type, message.sender, senderId);
-  header['pending-message-id'] = new Variant('u', id);
-  header['message-received'] = new Variant('x', received);
-  // A date that the network gave may be no date at all.
-  if (message.sent?.getTime()) header['message-sent'] = new Variant('x', unixTime(message.sent.getTime()));
-  if (message.token) header['message-token'] = new Variant('s', message.token);
-  if (message.nickname) header['sender-nickname'] = new Variant('s', message.nickname);
-  if (message.scrollback) header.scrollback = TRUE;
-  if (rescued) header.rescued = TRUE;
-  return report ? [withReport(header, report)] : [header, textPart(message.text)];
+  const header = {
+    'message-type': message.type ?? ChannelTextMessageType.Normal,
+    'message-sender': message.sender || undefined,
+    'message-sender-id': senderId || undefined,
+    // A date that the network gave may be no date at all.
+    'message-sent': (message.sent && unixTime(message.sent.getTime())) || undefined,
+    'message-token': message.token || undefined,
+    'message-received': received,
+    'pending-message-id': id,
+    'sender-nickname': message.nickname || undefined,
+    scrollback: message.scrollback || undefined,
+    rescued: rescued || undefined,
+  };
+  return report ? [reportPart(header, report)] : [HEADER.record(header), textPart(message.text)];
 }
 
-function withReport(header: Header, report: DeliveryReport): Header {
+function reportPart(header: object, report: DeliveryReport): MessagePart {
   const { status, token, error, echo } = report;
-  header['delivery-status'] = new Variant('u', status);
-  if (token) header['delivery-token'] = new Variant('s', token);
-  if (echo) header['delivery-echo'] = new Variant('aa{sv}', [headerOf(echo.type, 0, ''), textPart(echo.text)]);
-  if (error) {
-    header['delivery-dbus-error'] = new Variant('s', error.dbusName);
-    header['delivery-error-message'] = new Variant('s', error.message);
-    const reason = sendErrorOf(report);
-    if (reason !== ChannelTextSendError.Unknown) header['delivery-error'] = new Variant('u', reason);
-  }
-  return header;
+  return REPORT.record({
+    ...header,
+    'delivery-status': status,
+    'delivery-token': token || undefined,
+    'delivery-echo': echo && [
+      HEADER.record({ 'message-type': echo.type ?? ChannelTextMessageType.Normal }),
+      textPart(echo.text),
+    ],
+    'delivery-error': sendErrorOf(report) || undefined,
+    'delivery-dbus-error': error?.dbusName,
+    'delivery-error-message': error?.message,
+  });
 }
 
-function headerOf(type: ChannelTextMessageType | undefined, sender: Handle, senderId: string): Header {
-  const header: Header = { 'message-type': new Variant('u', type ?? ChannelTextMessageType.Normal) };
-  if (sender !== 0) {
-    header['message-sender'] = new Variant('u', sender);
-    header['message-sender-id'] = new Variant('s', senderId);
-  }
-  return header;
-}
-
-function textPart(text: string): MessagePart {
-  return { 'content-type': PLAIN_TEXT_TYPE, content: new Variant('s', text) };
+function textPart(content: string): MessagePart {
+  return BODY.record({ 'content-type': PLAIN_TEXT, content });
 }
 
 function malformed(reason: string): TelepathyError {

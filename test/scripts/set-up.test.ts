@@ -17,7 +17,7 @@ const setUp = (goal: string, env = {}) =>
 // The real scripts, in a project small enough to build in a moment.
 beforeEach(() => {
   project = mkdtempSync(join(tmpdir(), 'set-up-'));
-  cpSync('scripts', join(project, 'scripts'), { recursive: true, filter: (path) => !path.includes('defer-entry') });
+  cpSync('scripts', join(project, 'scripts'), { recursive: true });
   symlinkSync(resolve('node_modules'), join(project, 'node_modules'));
   write('package.json', { bin: { tool: 'dist/src/main.js' } });
   write('package-lock.json', { packages: {} });

@@ -1,4 +1,4 @@
-import type * as V8 from 'node:v8';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { onAbort } from 'telepathy-ts';
 
 /** V8 lets 32 MiB of young buffers pile up before it sweeps them, and frees them a little later. */
@@ -16,11 +16,9 @@ let holders = 0;
  */
 export function holdGcHeadroom(size: number | undefined, signal: AbortSignal): void {
   if (size !== undefined && size < MIN_FILE_SIZE) return;
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  const v8 = require('node:v8') as typeof V8;
   // V8 reads this flag afresh after each full collection. Zero leaves the choice to it.
-  const grow = (percent: number): void => v8.setFlagsFromString(`--heap-growing-percent=${Math.ceil(percent)}`);
-  if (holders++ === 0) grow((100 * HEADROOM) / v8.getHeapStatistics().used_heap_size);
+  const grow = (percent: number): void => setFlagsFromString(`--heap-growing-percent=${Math.ceil(percent)}`);
+  if (holders++ === 0) grow((100 * HEADROOM) / getHeapStatistics().used_heap_size);
   onAbort(signal, () => {
     if (--holders === 0) grow(0);
   });

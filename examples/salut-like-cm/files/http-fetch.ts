@@ -1,11 +1,10 @@
-import type { IncomingMessage } from 'node:http';
+import { get, type IncomingMessage } from 'node:http';
 import { Duplex, finished, type Readable } from 'node:stream';
 import { onAbort } from 'telepathy-ts';
 import type { Clock } from '../clock';
 import { awaitInput } from './await-input';
 import { connectTo } from './connect-to';
 import { MAX_HEADER_BYTES, STEP_TIMEOUT } from './limits';
-import { loadHttp } from './load-http';
 import type { OobOffer } from './oob-offer';
 import { TransferError } from './transfer-error';
 import { within } from './within';
@@ -37,7 +36,7 @@ export async function httpFetch(
       // Salut sends both Content-Length and chunks. With one request on the connection, nothing can be smuggled.
       insecureHTTPParser: true,
     };
-    loadHttp().get(options, resolve).on('error', reject);
+    get(options, resolve).on('error', reject);
     readHead(socket).then((head) => parser.push(head), reject);
   });
   const response = await within({ clock, timeout: STEP_TIMEOUT, signal }, 'HTTP response', answered);

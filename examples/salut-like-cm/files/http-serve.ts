@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIPv6 } from 'node:net';
 import { MAX_HEADER_BYTES } from './limits';
-import { loadHttp } from './load-http';
 import { offeredName } from './offered-values';
 import { openPeerPort } from './peer-port';
 import { pump } from './pump';
@@ -31,9 +30,7 @@ export async function httpServe(
       writeHead(request, response, upload.file.size);
       requested(pump(upload, socket, response));
     };
-    loadHttp()
-      .createServer({ maxHeaderSize: MAX_HEADER_BYTES, requireHostHeader: false }, answer)
-      .emit('connection', socket);
+    createServer({ maxHeaderSize: MAX_HEADER_BYTES, requireHostHeader: false }, answer).emit('connection', socket);
   });
   const name = encodeURIComponent(offeredName(upload.file.name));
   return `http://${isIPv6(host) ? `[${host}]` : host}:${port}${folder}${name}`;

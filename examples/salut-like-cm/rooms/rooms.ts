@@ -1,7 +1,7 @@
 import { NameBudget } from '../contacts/name-budget';
 import { onAbort } from 'telepathy-ts';
 import { foldCase } from '../dns-sd/names';
-import type { Room, RoomContext, RoomOptions } from './room';
+import { Room, type RoomContext, type RoomOptions } from './room';
 import { RoomError } from './room-error';
 import { isRoomName, ROOM_NAME_RULE } from './room-name';
 
@@ -27,7 +27,7 @@ export class Rooms {
     if (twin !== undefined) throw new RoomError('unavailable', `you are in this room already, as ${twin}`);
     if (this.current.size >= MAX_ROOMS) throw new RoomError('unavailable', `you are in ${MAX_ROOMS} rooms already`);
 
-    const room = new (loadRoom())(options, this.context);
+    const room = new Room(options, this.context);
     this.current.set(key, room);
     this.all.add(room);
     onAbort(room.signal, () => this.current.delete(key));
@@ -44,10 +44,4 @@ export class Rooms {
     this.closed = true;
     await Promise.all(Array.from(this.all, (room) => room.leave()));
   }
-}
-
-/** A daemon that enters no room never loads Clique. */
-function loadRoom(): typeof Room {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  return (require('./room') as typeof import('./room')).Room;
 }

@@ -78,6 +78,6 @@ function messageOf(stanza: Element): ChatMessage | undefined {
 }
 
 function stateOf(stanza: Element): ChatState | undefined {
-  const name = stanza.elements.find(({ namespace }) => namespace === NS.chatStates)?.name;
-  return CHAT_STATES.find((state) => state === name);
+  const element = stanza.elements.find(({ namespace }) => namespace === NS.chatStates);
+  return element && CHAT_STATES.find((state) => state === element.name);
 }

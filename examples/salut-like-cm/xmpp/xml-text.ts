@@ -23,7 +23,8 @@ export function replaceForbidden(text: string): string {
 
 /** A copy to keep. A parsed string is a slice, which keeps its whole chunk of input alive. */
 export function detach(text: string): string {
-  return Buffer.from(text).toString();
+  // To slice a concatenation, V8 first copies it into a string of its own.
+  return ` ${text}`.slice(1);
 }
 
 export function escapeText(text: string): string {

@@ -63,7 +63,11 @@ export class XmppStream {
     });
     this.parser = new StreamParser({
       opened: (header) => opened(this.checkHeader(header)),
-      stanza: (stanza) => this.inbox.push(stanza),
+      // At once where it can be: a tree that is gone before the next one is built costs the collector nothing.
+      stanza: (stanza) => {
+        this.inbox.push(stanza);
+        this.emptyInbox();
+      },
       closed: () => (this.inputEnded = true),
     });
 
@@ -169,7 +173,7 @@ export class XmppStream {
     else this.deliver();
   }
 
-  private deliver(): void {
+  private emptyInbox(): void {
     while (this.reader && !this.signal.aborted) {
       const stanza = this.inbox.shift();
       if (!stanza) break;
@@ -177,6 +181,10 @@ export class XmppStream {
       if (stanza.namespace !== NS.streams) this.reader(stanza);
       else if (stanza.name === 'error') this.noteFailure(new Error(`stream error ${stanza.elements[0]?.name ?? ''}`));
     }
+  }
+
+  private deliver(): void {
+    this.emptyInbox();
     if (this.inbox.length > 0) this.socket.pause();
     else if (this.socket.destroyed) this.destroy();
     else if (this.inputEnded) {
