@@ -2,6 +2,7 @@
 import { messageOf } from '../log/logger';
 import { printable } from '../log/printable';
 import { chatCommand } from './chat/chat-command';
+import { checkCommand } from './check/check-command';
 import { UsageError, type Command } from './command';
 import { generateCommand } from './generate/generate-command';
 import { listCommand } from './list/list-command';
@@ -10,6 +11,7 @@ import { packageVersion } from '../base-connection-manager/package-version';
 
 const COMMANDS = new Map<string, { summary: string; command: Command }>([
   ['chat', { summary: 'chat in the terminal, by default with people on your LAN', command: chatCommand }],
+  ['check', { summary: 'test a connection manager against the spec', command: checkCommand }],
   ['generate', { summary: 'write typed descriptors for D-Bus interfaces', command: generateCommand }],
   ['list', { summary: 'show the connection managers, their protocols and parameters', command: listCommand }],
   ['new', { summary: 'start a connection manager of your own, with a test', command: newCommand }],
