@@ -13,6 +13,13 @@ export {
   SubscriptionState,
 } from './spec/generated/connection-interface-contact-list';
 export { ConnectionPresenceType } from './spec/generated/connection-interface-simple-presence';
+export type { Avatar, AvatarRequirements, ImageSize } from './spec/avatar';
+export type { Capabilities } from './spec/capabilities';
+export type { GroupPermissions } from './spec/group-permissions';
+export type { InfoField } from './spec/info-field';
+export type { ListedRoom } from './spec/listed-room';
+export type { Presence, StatusSpec } from './spec/presence';
+export type { Standing } from './spec/standing';
 
 export { Logger, messageOf } from './log/logger';
 export { Lifetime, onAbort, untilAborted } from './lifetime/lifetime';
@@ -43,8 +50,7 @@ export type { TextOptions } from './text-mixin/text-mixin';
 
 export type { ChangeDetails, GroupChange } from './group-mixin/group-change';
 export { GroupMixin } from './group-mixin/group-mixin';
-export type { GroupAction, GroupOptions, GroupPermissions } from './group-mixin/group-options';
-export type { Standing } from './group-mixin/membership';
+export type { GroupAction, GroupOptions } from './group-mixin/group-options';
 
 export { RoomConfigMixin } from './room-config/room-config-mixin';
 export type { RoomConfigOptions } from './room-config/room-config-mixin';
@@ -55,7 +61,7 @@ export type { ConferenceOptions } from './room-mixins/conference-mixin';
 export { PasswordMixin } from './room-mixins/password-mixin';
 export type { PasswordOptions } from './room-mixins/password-mixin';
 export { RoomListMixin } from './room-mixins/room-list-mixin';
-export type { ListedRoom, RoomListOptions } from './room-mixins/room-list-mixin';
+export type { RoomListOptions } from './room-mixins/room-list-mixin';
 export { RoomMixin } from './room-mixins/room-mixin';
 export type { RoomOptions } from './room-mixins/room-mixin';
 export { SplittableMixin } from './room-mixins/splittable-mixin';
@@ -86,10 +92,9 @@ export { RenamingMixin } from './contact-mixins/renaming-mixin';
 export type { RenamingOptions } from './contact-mixins/renaming-mixin';
 export { AliasMixin } from './contact-mixins/alias-mixin';
 export type { AliasOptions } from './contact-mixins/alias-mixin';
-export type { Avatar, AvatarRequirements } from './contact-mixins/avatar-requirements';
 export { AvatarsMixin } from './contact-mixins/avatars-mixin';
 export type { AvatarsOptions, IdentifiedAvatar } from './contact-mixins/avatars-mixin';
-export type { Capabilities, ClientCapabilities } from './contact-mixins/capabilities';
+export type { ClientCapabilities } from './contact-mixins/capabilities';
 export { ContactBlockingMixin } from './contact-mixins/contact-blocking-mixin';
 export type { ContactBlockingOptions } from './contact-mixins/contact-blocking-mixin';
 export { ContactCapabilitiesMixin } from './contact-mixins/contact-capabilities-mixin';
@@ -101,10 +106,9 @@ export type { ContactInfoOptions } from './contact-mixins/contact-info-mixin';
 export { ContactListMixin } from './contact-mixins/contact-list-mixin';
 export type { Subscriptions } from './contact-mixins/contact-list-mixin';
 export type { ContactListEditor, ContactListOptions } from './contact-mixins/contact-list-options';
-export type { ImageSize } from './contact-mixins/image-size';
-export type { InfoField, SupportedInfoField } from './contact-mixins/info-fields';
+export type { SupportedInfoField } from './contact-mixins/info-fields';
 export { PresenceMixin } from './contact-mixins/presence-mixin';
-export type { Presence, PresenceOptions, StatusSpec } from './contact-mixins/presence-mixin';
+export type { PresenceOptions } from './contact-mixins/presence-mixin';
 
 export { BaseProtocol } from './protocols/base-protocol';
 export type { Addressing } from './protocols/base-protocol';

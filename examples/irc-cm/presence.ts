@@ -3,9 +3,9 @@ import type { IrcConnection } from './irc-connection';
 import type { RoomChannel } from './room-channel';
 
 const STATUSES = {
-  available: { type: Type.Available, message: false },
+  available: { type: Type.Available, canHaveMessage: false },
   away: { type: Type.Away },
-  offline: { type: Type.Offline, message: true },
+  offline: { type: Type.Offline, canHaveMessage: true },
   unknown: { type: Type.Unknown },
 } as const;
 

@@ -12,10 +12,7 @@ import {
   ConnectionInterfaceRequests as Requests,
   type ChannelDetails,
 } from '../spec/generated/connection-interface-requests';
-import {
-  ConnectionInterfaceSimplePresence as Presences,
-  type ConnectionPresenceType,
-} from '../spec/generated/connection-interface-simple-presence';
+import { ConnectionInterfaceSimplePresence as Presences } from '../spec/generated/connection-interface-simple-presence';
 import type { Account } from './accounts/account';
 import { Channel } from './channel';
 import { fileTransferSpec, toRequest, type ChannelSpec } from './channel-spec';
@@ -30,6 +27,7 @@ import { FileTransferChannel } from './file-transfer-channel';
 import * as internal from './internal';
 import { InvalidatedError } from './invalidated-error';
 import { Profile } from './profile';
+import type { SupportedStatus } from './protocol-info';
 import { Proxy, type ProxyEvents } from './proxy';
 import { TextChannel } from './text-channel';
 
@@ -46,14 +44,6 @@ export interface ConnectionEvents extends ProxyEvents {
 export interface ConnectionFeature extends Feature<Connection> {
   /** If the factory wants this feature, the status Connected is not announced until it has been prepared. */
   readonly beforeConnected?: boolean;
-}
-
-/** A presence that the protocol knows. */
-export interface StatusSpec {
-  readonly status: string;
-  readonly type: ConnectionPresenceType;
-  readonly settable: boolean;
-  readonly canHaveMessage: boolean;
 }
 
 /** One account's session with its network. */
@@ -132,7 +122,7 @@ export class Connection extends Proxy {
     return this[internal.contactTable].byId(id, options);
   }
 
-  async statuses(options?: CallOptions): Promise<StatusSpec[]> {
+  async statuses(options?: CallOptions): Promise<SupportedStatus[]> {
     const specs = Object.entries(await this.get(Presences, 'Statuses', options));
     return specs.map(([status, [type, settable, canHaveMessage]]) => ({ status, type, settable, canHaveMessage }));
   }

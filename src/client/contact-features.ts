@@ -1,7 +1,5 @@
 import { unwrap } from '../bus/variants';
-import { ChannelType } from '../spec/channel-type';
 import type { Descriptor, Property, ValueOf } from '../spec/descriptor';
-import { HandleType } from '../spec/generated/connection';
 import { ConnectionInterfaceAliasing as Aliasing } from '../spec/generated/connection-interface-aliasing';
 import { ConnectionInterfaceAvatars as Avatars } from '../spec/generated/connection-interface-avatars';
 import { ConnectionInterfaceContactCapabilities as Capabilities } from '../spec/generated/connection-interface-contact-capabilities';
@@ -9,16 +7,16 @@ import {
   ConnectionInterfaceContactInfo as ContactInfo,
   type ContactInfoField,
 } from '../spec/generated/connection-interface-contact-info';
-import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
 import {
   ConnectionInterfaceSimplePresence as Presences,
   ConnectionPresenceType,
   type SimplePresence,
 } from '../spec/generated/connection-interface-simple-presence';
+import type { InfoField } from '../spec/info-field';
 import type { VariantMap } from '../spec/variant';
-import type { ContactCapabilities, ContactState, InfoField, Presence } from './contact';
-import { readClass } from './protocol-info';
+import type { ContactPresence, ContactState } from './contact';
 import type { Proxy } from './proxy';
+import { readCapabilities } from './read-capabilities';
 
 export type ContactFeature = keyof ContactState;
 
@@ -68,11 +66,11 @@ export const CONTACT_SOURCES: { readonly [F in ContactFeature]: ContactSource<Co
     descriptor: Capabilities,
     read: (attributes) => {
       const classes = attribute(attributes, Capabilities, 'capabilities');
-      return classes && toCapabilities(classes);
+      return classes && readCapabilities(classes);
     },
     watch: (connection, update) =>
       connection.subscribe(Capabilities, 'ContactCapabilitiesChanged', (changes) => {
-        for (const [handle, classes] of changes) update(handle, toCapabilities(classes));
+        for (const [handle, classes] of changes) update(handle, readCapabilities(classes));
       }),
   },
 };
@@ -91,16 +89,6 @@ export function toInfo(fields: readonly ContactInfoField[]): InfoField[] {
   return fields.map(([name, parameters, values]) => ({ name, parameters, values }));
 }
 
-function toCapabilities(classes: readonly RequestableChannelClass[]): ContactCapabilities {
-  const channelClasses = classes.map(readClass);
-  // A class that fixes more than the type and the target is for some special use.
-  const general = channelClasses.filter(
-    ({ targetHandleType, fixed }) => targetHandleType === HandleType.Contact && Object.keys(fixed).length === 2,
-  );
-  const has = (wanted: string): boolean => general.some(({ type }) => type === wanted);
-  return { text: has(ChannelType.Text), files: has(ChannelType.FileTransfer), channelClasses };
-}
-
-function toPresence([type, status, message]: SimplePresence): Presence {
+function toPresence([type, status, message]: SimplePresence): ContactPresence {
   return { type, status, message };
 }

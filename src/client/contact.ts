@@ -1,60 +1,36 @@
 import { isDeepStrictEqual } from 'node:util';
 import { TelepathyError } from '../bus/errors';
 import type { CallOptions } from '../bus/pending-calls';
+import type { Avatar } from '../spec/avatar';
+import type { Capabilities } from '../spec/capabilities';
 import { ConnectionInterfaceAvatars as Avatars } from '../spec/generated/connection-interface-avatars';
 import { ConnectionInterfaceContactInfo as ContactInfo } from '../spec/generated/connection-interface-contact-info';
 import { ConnectionPresenceType } from '../spec/generated/connection-interface-simple-presence';
+import type { InfoField } from '../spec/info-field';
+import type { Presence } from '../spec/presence';
 import type { Connection } from './connection';
 import { toInfo, type ContactFeature } from './contact-features';
 import { Emitter } from './emitter';
 import type { ChannelClass } from './protocol-info';
 
-export interface Presence {
+/** A presence, with the type that the protocol gives its status. */
+export interface ContactPresence extends Required<Presence> {
   readonly type: ConnectionPresenceType;
-  /** The protocol's name for it: `available`, `away`, `dnd` and so on. */
-  readonly status: string;
-  readonly message: string;
-}
-
-export interface Avatar {
-  readonly data: Uint8Array;
-  /** Empty if it is not known. */
-  readonly mimeType: string;
-}
-
-/** One line of a vCard. */
-export interface InfoField {
-  /** Such as `fn` or `email`. */
-  readonly name: string;
-  /** Such as `type=work`. */
-  readonly parameters?: readonly string[];
-  /** One value, or the components of a structured field such as `n` or `adr`. */
-  readonly values: readonly string[];
-}
-
-/** What can be done with someone. */
-export interface ContactCapabilities {
-  /** They can chat one to one. */
-  readonly text: boolean;
-  /** They can be sent any file, rather than only those for some service. */
-  readonly files: boolean;
-  /** Every kind of channel that will work with them. */
-  readonly channelClasses: readonly ChannelClass[];
 }
 
 /** What each contact feature keeps up to date. */
 export interface ContactState {
   alias: string;
-  presence: Presence;
+  presence: ContactPresence;
   avatarToken: string | undefined;
   info: readonly InfoField[] | undefined;
-  capabilities: ContactCapabilities | undefined;
+  capabilities: (Required<Capabilities> & { readonly channelClasses: readonly ChannelClass[] }) | undefined;
 }
 
 /** One event per feature, when its value changes. Fetching the first value is no change. */
 export type ContactEvents = { [F in ContactFeature]: [value: ContactState[F], previous: ContactState[F]] };
 
-const UNSET: Presence = { type: ConnectionPresenceType.Unset, status: '', message: '' };
+const UNSET: ContactPresence = { type: ConnectionPresenceType.Unset, status: '', message: '' };
 
 /** Someone on a connection. There is one object per handle, so contacts compare with `===`. */
 export class Contact extends Emitter {
@@ -82,7 +58,7 @@ export class Contact extends Emitter {
   }
 
   /** Without the feature `presence` its type is Unset. */
-  get presence(): Presence {
+  get presence(): ContactPresence {
     return this.state.presence ?? UNSET;
   }
 
@@ -96,8 +72,8 @@ export class Contact extends Emitter {
     return this.state.info;
   }
 
-  /** Undefined if they are not known. */
-  get capabilities(): ContactCapabilities | undefined {
+  /** What can be done with them, and every kind of channel that will work. Undefined if that is not known. */
+  get capabilities(): ContactState['capabilities'] {
     return this.state.capabilities;
   }
 

@@ -6,12 +6,12 @@ import {
   type HandleIdentifierMap,
   type HandleOwnerMap,
 } from '../spec/generated/channel-interface-group';
+import { PERMISSION_FLAGS, type GroupPermissions } from '../spec/group-permissions';
+import type { Standing } from '../spec/standing';
 import type { VariantMap } from '../spec/variant';
 import { readChangeDetails, type ChangeDetails } from './change-details';
 import { ChannelPart } from './channel-part';
 import type { Contact } from './contact';
-
-export type Standing = 'members' | 'localPending' | 'remotePending';
 
 /** Where contacts are now. Each has left whichever set they were in. */
 export interface MembersChange extends ChangeDetails, Readonly<Record<Standing | 'removed', readonly Contact[]>> {}
@@ -70,6 +70,11 @@ export class Group extends ChannelPart {
   /** A sum of `ChannelGroupFlags`. */
   get flags(): number {
     return this.currentFlags;
+  }
+
+  /** Whether the user may do this now. The event `flags` tells of a change. */
+  permits(action: keyof GroupPermissions): boolean {
+    return (this.flags & (PERMISSION_FLAGS.get(action) ?? 0)) !== 0;
   }
 
   /** The set that a contact is in, if any. */

@@ -8,6 +8,13 @@ export { ChannelTextMessageType } from '../spec/generated/channel-type-text';
 export { ConnectionStatus, ConnectionStatusReason, HandleType } from '../spec/generated/connection';
 export { ContactListState } from '../spec/generated/connection-interface-contact-list';
 export { ConnectionPresenceType } from '../spec/generated/connection-interface-simple-presence';
+export type { Avatar, AvatarRequirements, ImageSize } from '../spec/avatar';
+export type { Capabilities } from '../spec/capabilities';
+export type { GroupPermissions } from '../spec/group-permissions';
+export type { InfoField } from '../spec/info-field';
+export type { ListedRoom } from '../spec/listed-room';
+export type { Presence, StatusSpec } from '../spec/presence';
+export type { Standing } from '../spec/standing';
 export type { RoomConfig } from '../spec/room-config';
 
 export { Bus } from '../bus/bus';
@@ -30,12 +37,12 @@ export type { ListOptions, ManagerListing } from './list-managers';
 export type { ManagerSource } from './manager-description';
 export type { Parameter, ParameterValue, ParameterValues } from './parameter';
 export { Protocol } from './protocol';
-export type { AvatarLimits, ChannelClass, ProtocolInfo } from './protocol-info';
+export type { ChannelClass, ProtocolInfo, SupportedStatus } from './protocol-info';
 
 export { Connection } from './connection';
-export type { ConnectionEvents, ConnectionFeature, StatusSpec } from './connection';
+export type { ConnectionEvents, ConnectionFeature } from './connection';
 export { Contact } from './contact';
-export type { ContactEvents, Presence } from './contact';
+export type { ContactEvents, ContactPresence, ContactState } from './contact';
 export type { ContactFeature } from './contact-features';
 export { ContactList } from './contact-list';
 export type { ContactListEvents } from './contact-list';
@@ -50,10 +57,10 @@ export type { SendOptions, TextChannelEvents } from './text-channel';
 
 export type { ChangeDetails } from './change-details';
 export type { Conference, ConferenceEvents } from './conference';
-export type { AddOptions, Group, GroupEvents, MembersChange, RemoveOptions, Standing } from './group';
+export type { AddOptions, Group, GroupEvents, MembersChange, RemoveOptions } from './group';
 export type { RoomConfiguration, RoomConfigurationEvents } from './room-configuration';
 export { RoomListChannel } from './room-list-channel';
-export type { ListedRoom, RoomListChannelEvents } from './room-list-channel';
+export type { RoomListChannelEvents } from './room-list-channel';
 export type { RoomPassword, RoomPasswordEvents } from './room-password';
 export type { RoomSubject, RoomSubjectEvents } from './room-subject';
 
@@ -64,7 +71,6 @@ export {
   FileTransferStateChangeReason,
 } from '../spec/generated/channel-type-file-transfer';
 export { fileTransferSpec } from './channel-spec';
-export type { Avatar, ContactCapabilities, InfoField } from './contact';
 export { describeFile } from './describe-file';
 export { FileTransferChannel } from './file-transfer-channel';
 export type { FileTransferChannelEvents, ReceiveOptions } from './file-transfer-channel';

@@ -1,12 +1,13 @@
 import type { CallOptions } from '../bus/pending-calls';
+import type { Avatar, AvatarRequirements } from '../spec/avatar';
 import { ConnectionInterfaceAliasing as Aliasing } from '../spec/generated/connection-interface-aliasing';
 import { ConnectionInterfaceAvatars as Avatars } from '../spec/generated/connection-interface-avatars';
 import { ConnectionInterfaceContactCapabilities as Capabilities } from '../spec/generated/connection-interface-contact-capabilities';
 import { ConnectionInterfaceContactInfo as ContactInfo } from '../spec/generated/connection-interface-contact-info';
+import type { InfoField } from '../spec/info-field';
 import type { Connection } from './connection';
-import type { Avatar, InfoField } from './contact';
 import { toChannelClass, type ChannelFilter } from './dispatch/channel-filter';
-import { toAvatarLimits, type AvatarLimits } from './protocol-info';
+import { toAvatarRequirements } from './protocol-info';
 
 /** What one program can take from others. */
 export interface OwnCapabilities {
@@ -25,8 +26,8 @@ export class Profile {
     await this.connection.call(Aliasing, 'SetAliases', [new Map([[this.connection.self.handle, alias]])], options);
   }
 
-  async avatarLimits(options?: CallOptions): Promise<AvatarLimits> {
-    return toAvatarLimits(await this.connection.getAll(Avatars, options));
+  async avatarRequirements(options?: CallOptions): Promise<Required<AvatarRequirements>> {
+    return toAvatarRequirements(await this.connection.getAll(Avatars, options));
   }
 
   /** Returns its token. */

@@ -1,4 +1,5 @@
 import { unwrapProperties } from '../bus/variants';
+import type { AvatarRequirements, ImageSize } from '../spec/avatar';
 import type { Descriptor, PropertyValues } from '../spec/descriptor';
 import { Channel } from '../spec/generated/channel';
 import type { HandleType } from '../spec/generated/connection';
@@ -7,8 +8,8 @@ import { Protocol } from '../spec/generated/protocol';
 import { ProtocolInterfaceAddressing } from '../spec/generated/protocol-interface-addressing';
 import { ProtocolInterfaceAvatars } from '../spec/generated/protocol-interface-avatars';
 import { ProtocolInterfacePresence } from '../spec/generated/protocol-interface-presence';
+import type { StatusSpec } from '../spec/presence';
 import type { VariantMap } from '../spec/variant';
-import type { StatusSpec } from './connection';
 import { readParameter, type Parameter } from './parameter';
 
 /** A kind of channel that can be requested. */
@@ -21,13 +22,9 @@ export interface ChannelClass {
   readonly allowed: readonly string[];
 }
 
-/** What the user's avatar must be like. Sizes are in pixels, and zero means no limit or no preference. */
-export interface AvatarLimits {
-  readonly mimeTypes: readonly string[];
-  readonly minSize: { readonly width: number; readonly height: number };
-  readonly recommendedSize: AvatarLimits['minSize'];
-  readonly maxSize: AvatarLimits['minSize'];
-  readonly maxBytes: number;
+/** A status that the protocol knows. */
+export interface SupportedStatus extends Required<StatusSpec> {
+  readonly status: string;
 }
 
 /** What is known of a protocol without a connection. Whatever the manager does not say is empty. */
@@ -35,7 +32,7 @@ export interface ProtocolInfo {
   readonly name: string;
   readonly englishName: string;
   readonly icon: string;
-  readonly vcardField: string;
+  readonly vCardField: string;
   /** By name, in the manager's order. */
   readonly parameters: ReadonlyMap<string, Parameter>;
   /** Those of the Protocol object. */
@@ -44,8 +41,8 @@ export interface ProtocolInfo {
   readonly connectionInterfaces: readonly string[];
   readonly authenticationTypes: readonly string[];
   readonly channelClasses: readonly ChannelClass[];
-  readonly statuses: readonly StatusSpec[];
-  readonly avatars: AvatarLimits | undefined;
+  readonly statuses: readonly SupportedStatus[];
+  readonly avatars: Required<AvatarRequirements> | undefined;
   readonly addressableVCardFields: readonly string[];
   readonly addressableUriSchemes: readonly string[];
 }
@@ -61,7 +58,7 @@ export function readProtocolInfo(name: string, properties: VariantMap): Protocol
     name,
     englishName: main.EnglishName ?? '',
     icon: main.Icon ?? '',
-    vcardField: main.VCardField ?? '',
+    vCardField: main.VCardField ?? '',
     parameters: new Map(main.Parameters?.map((spec) => [spec[0], readParameter(spec)])),
     interfaces: [Protocol.name, ...(main.Interfaces ?? [])],
     connectionInterfaces: main.ConnectionInterfaces ?? [],
@@ -73,7 +70,7 @@ export function readProtocolInfo(name: string, properties: VariantMap): Protocol
       settable,
       canHaveMessage,
     })),
-    avatars: readAvatarLimits(properties),
+    avatars: readAvatarRequirements(properties),
     addressableVCardFields: addressing.AddressableVCardFields ?? [],
     addressableUriSchemes: addressing.AddressableURISchemes ?? [],
   };
@@ -84,13 +81,15 @@ export function readClass([fixed, allowed]: RequestableChannelClass): ChannelCla
   return { type, targetHandleType, fixed, allowed };
 }
 
-function readAvatarLimits(properties: VariantMap): AvatarLimits | undefined {
+function readAvatarRequirements(properties: VariantMap): Required<AvatarRequirements> | undefined {
   const values = pick(ProtocolInterfaceAvatars, properties);
-  return Object.keys(values).length === 0 ? undefined : toAvatarLimits(values);
+  return Object.keys(values).length === 0 ? undefined : toAvatarRequirements(values);
 }
 
-export function toAvatarLimits(values: Partial<PropertyValues<typeof ProtocolInterfaceAvatars>>): AvatarLimits {
-  const size = (which: 'Minimum' | 'Recommended' | 'Maximum'): AvatarLimits['minSize'] => ({
+export function toAvatarRequirements(
+  values: Partial<PropertyValues<typeof ProtocolInterfaceAvatars>>,
+): Required<AvatarRequirements> {
+  const size = (which: 'Minimum' | 'Recommended' | 'Maximum'): ImageSize => ({
     width: values[`${which}AvatarWidth`] ?? 0,
     height: values[`${which}AvatarHeight`] ?? 0,
   });

@@ -1,13 +1,14 @@
 import type { CallOptions } from '../bus/pending-calls';
+import type { AvatarRequirements } from '../spec/avatar';
 import { ConnectionManager as ManagerInterface } from '../spec/generated/connection-manager';
 import { Protocol as ProtocolInterface } from '../spec/generated/protocol';
 import { ProtocolInterfaceAddressing as Addressing } from '../spec/generated/protocol-interface-addressing';
 import { escapeProtocolName } from '../spec/well-known-names';
-import type { Connection, StatusSpec } from './connection';
+import type { Connection } from './connection';
 import type { ConnectionManager } from './connection-manager';
 import * as internal from './internal';
 import { wrapParameters, type Parameter, type ParameterValues } from './parameter';
-import type { AvatarLimits, ChannelClass, ProtocolInfo } from './protocol-info';
+import type { ChannelClass, ProtocolInfo, SupportedStatus } from './protocol-info';
 import { Proxy } from './proxy';
 
 /** One protocol of a connection manager. It needs no preparing, and only its methods start the manager. */
@@ -15,13 +16,13 @@ export class Protocol extends Proxy implements ProtocolInfo {
   readonly name: string;
   readonly englishName: string;
   readonly icon: string;
-  readonly vcardField: string;
+  readonly vCardField: string;
   readonly parameters: ReadonlyMap<string, Parameter>;
   readonly connectionInterfaces: readonly string[];
   readonly authenticationTypes: readonly string[];
   readonly channelClasses: readonly ChannelClass[];
-  readonly statuses: readonly StatusSpec[];
-  readonly avatars: AvatarLimits | undefined;
+  readonly statuses: readonly SupportedStatus[];
+  readonly avatars: Required<AvatarRequirements> | undefined;
   readonly addressableVCardFields: readonly string[];
   readonly addressableUriSchemes: readonly string[];
 
@@ -35,7 +36,7 @@ export class Protocol extends Proxy implements ProtocolInfo {
     this.name = info.name;
     this.englishName = info.englishName;
     this.icon = info.icon;
-    this.vcardField = info.vcardField;
+    this.vCardField = info.vCardField;
     this.parameters = info.parameters;
     this.connectionInterfaces = info.connectionInterfaces;
     this.authenticationTypes = info.authenticationTypes;

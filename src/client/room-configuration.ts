@@ -9,7 +9,7 @@ import { ChannelPart } from './channel-part';
 type Properties = Partial<PropertyValues<typeof Interface>>;
 
 export interface RoomConfigurationEvents {
-  /** Holds the settings that differ: none, if only `retrieved`, `canUpdate` or `mutable` has changed. */
+  /** Holds the settings that differ: none, if only `retrieved`, `canSet` or `mutable` has changed. */
   changed: [changes: Partial<RoomConfig>];
 }
 
@@ -32,7 +32,7 @@ export class RoomConfiguration extends ChannelPart {
   }
 
   /** The user may change the mutable settings. */
-  get canUpdate(): boolean {
+  get canSet(): boolean {
     return this.properties.CanUpdateConfiguration ?? false;
   }
 
@@ -42,7 +42,7 @@ export class RoomConfiguration extends ChannelPart {
   }
 
   /** Resolves when the server has accepted the changes. */
-  async update(changes: Partial<RoomConfig>, options?: CallOptions): Promise<void> {
+  async set(changes: Partial<RoomConfig>, options?: CallOptions): Promise<void> {
     const unknown = Object.keys(changes).find((name) => !Object.hasOwn(DEFAULT_ROOM_CONFIG, name));
     if (unknown !== undefined) throw new TypeError(`'${unknown}' is not a setting of a room`);
     const wanted = Object.fromEntries(ROOM_SETTINGS.map((name) => [propertyOfSetting(name), changes[name]]));

@@ -3,23 +3,11 @@ import { unwrap } from '../bus/variants';
 import { untilAborted } from '../lifetime/lifetime';
 import { Logger, messageOf } from '../log/logger';
 import { ChannelTypeRoomList as RoomList, type RoomInfo } from '../spec/generated/channel-type-room-list';
+import type { ListedRoom } from '../spec/listed-room';
 import { Channel } from './channel';
 import type { ProxyEvents } from './proxy';
 
 const log = new Logger('client');
-
-/** What is known of a room that can be joined. */
-export interface ListedRoom {
-  /** For `ensureTextChannel({ room })`. */
-  readonly id: string;
-  /** A name for people. */
-  readonly name?: string;
-  readonly description?: string;
-  readonly subject?: string;
-  readonly memberCount?: number;
-  readonly passwordProtected?: boolean;
-  readonly inviteOnly?: boolean;
-}
 
 export interface RoomListChannelEvents extends ProxyEvents {
   /** Some of what `list` will return, as it arrives. */

@@ -17,7 +17,8 @@ export interface AliasOptions {
   setContact?(contact: Handle, alias: string): Awaitable<void>;
   /**
    * Finds the aliases of contacts that have none when a client asks for them, and passes those that it finds to `update`
-   * before it returns. A contact is looked up once, or again after a failure.
+   * before it returns. A contact is looked up once, or again after a failure. Calls for different contacts may overlap.
+   * A throw fails the clients' calls that wait for it, and is logged for those that do not.
    */
   lookUp?(contacts: readonly Handle[]): Awaitable<void>;
 }

@@ -1,23 +1,8 @@
 import { TelepathyError } from '../bus/errors';
+import type { Avatar, AvatarRequirements } from '../spec/avatar';
 import type { PropertyValues } from '../spec/descriptor';
 import type { ProtocolInterfaceAvatars } from '../spec/generated/protocol-interface-avatars';
-import { imageSize, type ImageSize } from './image-size';
-
-export interface Avatar {
-  readonly data: Uint8Array;
-  /** Empty if it is not known. */
-  readonly mimeType: string;
-}
-
-/** What the user's avatar must be like. Sizes in pixels are enforced for PNG, GIF and JPEG. */
-export interface AvatarRequirements {
-  /** In lower case, the preferred one first. */
-  readonly mimeTypes: readonly string[];
-  readonly minSize?: ImageSize;
-  readonly recommendedSize?: ImageSize;
-  readonly maxSize?: ImageSize;
-  readonly maxBytes?: number;
-}
+import { imageSize } from './image-size';
 
 /** The properties that a connection and its protocol both have. Zero stands for no limit. */
 export function describeRequirements(

@@ -3,10 +3,11 @@ import { ConnectionMixin } from '../base-connection/connection-mixin';
 import { inBackground, TelepathyError } from '../bus/errors';
 import { constants, type Awaitable, type Implementation } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
+import type { Avatar, AvatarRequirements } from '../spec/avatar';
 import { ConnectionStatus } from '../spec/generated/connection';
 import { ConnectionInterfaceAvatars as Avatars } from '../spec/generated/connection-interface-avatars';
 import { ProtocolInterfaceAvatars } from '../spec/generated/protocol-interface-avatars';
-import { checkAvatar, describeRequirements, type Avatar, type AvatarRequirements } from './avatar-requirements';
+import { checkAvatar, describeRequirements } from './avatar-requirements';
 import { legacyAvatarMethods } from './legacy';
 import { Turns } from './turns';
 
@@ -15,12 +16,16 @@ export interface IdentifiedAvatar extends Avatar {
   readonly token: string;
 }
 
-/** Hooks are called while connected, and throw a TelepathyError to fail. `set` and `clear` run one at a time. */
+/**
+ * Hooks are called while connected. When one returns, the mixin records and signals the result. Throw a TelepathyError
+ * to fail the client's call: nothing changes. `set` and `clear` run one at a time. Sizes in pixels are enforced for PNG,
+ * GIF and JPEG.
+ */
 export interface AvatarsOptions extends AvatarRequirements {
   /**
    * Fetches a contact's avatar, or returns undefined if they have none. It must end, so give the network a timeout.
    * Requests that arrive meanwhile share the result, unless the contact's token has changed. It is not called for
-   * a contact whose token is empty.
+   * a contact whose token is empty. Calls may overlap. A throw is logged if no client's call waits for the result.
    */
   fetch(contact: Handle, signal: AbortSignal): Awaitable<IdentifiedAvatar | undefined>;
   /** Publishes the user's avatar, which meets the requirements, and returns its token. Without it, none can be set. */

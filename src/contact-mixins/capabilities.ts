@@ -1,4 +1,5 @@
 import { qualify, unwrapProperties, wrapProperties } from '../bus/variants';
+import type { Capabilities } from '../spec/capabilities';
 import { ChannelType } from '../spec/channel-type';
 import { Channel } from '../spec/generated/channel';
 import { ChannelInterfaceFileTransferMetadata as Metadata } from '../spec/generated/channel-interface-file-transfer-metadata';
@@ -6,22 +7,6 @@ import { HandleType } from '../spec/generated/connection';
 import type { HandlerCapabilities } from '../spec/generated/connection-interface-contact-capabilities';
 import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
 import type { VariantMap } from '../spec/variant';
-
-/** What can be done with someone. Whatever is left out cannot. */
-export interface Capabilities {
-  /** They can chat one to one. */
-  readonly text?: boolean;
-  /** They can be invited to chat rooms. */
-  readonly rooms?: boolean;
-  /** They can be sent files. */
-  readonly files?: boolean;
-  /** A file for them may carry a service name and metadata. */
-  readonly fileMetadata?: boolean;
-  /** The services of theirs that take files, such as `org.example.Chess`. */
-  readonly fileServices?: readonly string[];
-  /** Any other types of channel that can be opened with them: see `ChannelType`. */
-  readonly otherTypes?: readonly string[];
-}
 
 /** What the user's clients can take from others, all together. Lists are sorted and have no repeats. */
 export interface ClientCapabilities extends Required<Omit<Capabilities, 'fileMetadata'>> {

@@ -12,18 +12,21 @@ import { Turns } from './turns';
 
 /**
  * Hooks run one at a time, while connected, and throw a TelepathyError to refuse. Those that make a change get at least
- * one contact: valid, listed once, and in need of it. When they return, the mixin records and signals the change.
+ * one contact: valid, listed once, and in need of it. When they return, the mixin records and signals the change; after
+ * a throw the client's call fails and nothing changes.
  */
 export interface ContactBlockingOptions {
   /**
-   * Fetches the contacts that are blocked already. It is called on connecting, and clients' requests wait for it.
-   * After a failure the next request calls it again. Without it the list starts as `update` has left it.
+   * Fetches the contacts that are blocked already, which the mixin records. It is called on connecting, and clients'
+   * requests wait for it. After a failure the next request calls it again. Without it the list
+   * starts as `update` has left it.
    */
   download?(signal: AbortSignal): Awaitable<Iterable<Handle>>;
   /** Stops these contacts from reaching the user and from seeing the user's presence. */
   block(contacts: readonly Handle[]): Awaitable<void>;
   /** Called in place of `block` when the user also wants them reported as abusive. */
   blockAndReport?(contacts: readonly Handle[]): Awaitable<void>;
+  /** Lets these blocked contacts reach the user again. */
   unblock(contacts: readonly Handle[]): Awaitable<void>;
 }
 

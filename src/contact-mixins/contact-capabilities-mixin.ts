@@ -4,13 +4,14 @@ import { ConnectionMixin } from '../base-connection/connection-mixin';
 import { inBackground } from '../bus/errors';
 import type { Awaitable, Implementation } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
+import type { Capabilities } from '../spec/capabilities';
 import { ConnectionStatus } from '../spec/generated/connection';
 import {
   ConnectionInterfaceContactCapabilities as ContactCapabilities,
   type HandlerCapabilities,
 } from '../spec/generated/connection-interface-contact-capabilities';
 import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
-import { channelClassesOf, combineClients, type Capabilities, type ClientCapabilities } from './capabilities';
+import { channelClassesOf, combineClients, type ClientCapabilities } from './capabilities';
 import { Turns } from './turns';
 
 export interface ContactCapabilitiesOptions {
@@ -19,7 +20,8 @@ export interface ContactCapabilitiesOptions {
   /**
    * Tells the network what the user's clients can take, and passes the user's new capabilities to `update`. Ignore what
    * the protocol cannot express. Called while connected, one at a time, when `clients` has changed since `connect`
-   * began: read it there for the first announcement. Throw a TelepathyError to fail.
+   * began: read it there for the first announcement. A throw fails the client's call, or is logged if none waits, and
+   * the hook is called again when a client next states its capabilities.
    */
   advertise?(clients: ClientCapabilities): Awaitable<void>;
 }

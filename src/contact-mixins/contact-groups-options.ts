@@ -9,7 +9,7 @@ import type { ContactMetadataStorageType } from '../spec/generated/connection-in
 export interface ContactGroupsEditor {
   /**
    * Whose groups the server can keep: anyone's by default. The mixin keeps the other contacts' groups itself, and
-   * passes them to `store` once their subscription allows it.
+   * passes them to `store` once their subscription allows it. No client waits for that call, so a throw is logged.
    */
   readonly storage?: Exclude<ContactMetadataStorageType, ContactMetadataStorageType.None>;
   /**

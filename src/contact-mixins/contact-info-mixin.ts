@@ -12,18 +12,23 @@ import {
   type ContactInfoField,
   type FieldSpec,
 } from '../spec/generated/connection-interface-contact-info';
+import type { InfoField } from '../spec/info-field';
 import { checkFields, describeField, describeSupported, normalizeField } from './info-fields';
-import type { InfoField, SupportedInfoField } from './info-fields';
+import type { SupportedInfoField } from './info-fields';
 import { Turns } from './turns';
 
-/** Hooks are called while connected, and throw a TelepathyError to fail. */
+/**
+ * Hooks are called while connected. When one returns, the mixin records and signals the result. Throw a TelepathyError
+ * to fail the client's call: nothing changes.
+ */
 export interface ContactInfoOptions {
   /** You call `update` whenever anyone's information changes, so what the mixin has is always current. */
   readonly push?: boolean;
   /**
    * Asks the network about a contact, or returns undefined if it has no answer. It must end, so give the network a
    * timeout. Requests that arrive meanwhile share the result. It is called for each request or, with `push`, only for a
-   * contact of whom nothing is known.
+   * contact of whom nothing is known. Calls for different contacts may overlap. A throw is logged if no client's call
+   * waits for the result.
    */
   fetch?(contact: Handle, signal: AbortSignal): Awaitable<readonly InfoField[] | undefined>;
   /**

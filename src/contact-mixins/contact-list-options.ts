@@ -2,9 +2,9 @@ import type { Awaitable } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 
 /**
- * Each hook asks the server for a change, and throws a TelepathyError to refuse it. Before it returns, it passes the
- * immediate result to the mixin's `update` or `remove`. Hooks run one at a time, only once the list is retrieved, and
- * get at least one contact: valid, listed once, and in need of the change.
+ * Each hook asks the server for a change, and throws a TelepathyError to refuse it. The mixin records nothing for it:
+ * before it returns, it passes the immediate result to `update` or `remove`. Hooks run one at a time, only once the list
+ * is retrieved, and get at least one contact: valid, listed once, and in need of the change.
  */
 export interface ContactListEditor {
   /** Asks to see these contacts' presence, or asks again. The message is empty unless `requestUsesMessage` is set. */
@@ -13,7 +13,7 @@ export interface ContactListEditor {
   authorizePublication(contacts: readonly Handle[]): Awaitable<void>;
   /**
    * Shows the user's presence to contacts who have not asked for it. Without this hook the mixin remembers the user's
-   * consent, and calls `authorizePublication` when they do ask.
+   * consent, and calls `authorizePublication` when they do ask. A throw from that is logged, and clients see the request.
    */
   offerPublication?(contacts: readonly Handle[]): Awaitable<void>;
   /** Stops receiving these contacts' presence, or withdraws the request for it. */

@@ -1,7 +1,4 @@
-export interface ImageSize {
-  readonly width: number;
-  readonly height: number;
-}
+import type { ImageSize } from '../spec/avatar';
 
 /** The size in pixels that a PNG, GIF or JPEG header states. Undefined for other formats and for broken headers. */
 export function imageSize(image: Uint8Array): ImageSize | undefined {

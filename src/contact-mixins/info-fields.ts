@@ -4,16 +4,7 @@ import {
   type ContactInfoField,
   type FieldSpec,
 } from '../spec/generated/connection-interface-contact-info';
-
-/** One line of a vCard (RFC 2426). Nothing in it is escaped. */
-export interface InfoField {
-  /** Such as `fn` or `email`. */
-  readonly name: string;
-  /** Such as `type=work`. */
-  readonly parameters?: readonly string[];
-  /** One value, or the components of a structured field such as `n` or `adr`. */
-  readonly values: readonly string[];
-}
+import type { InfoField } from '../spec/info-field';
 
 /** A kind of field that the user may set. */
 export interface SupportedInfoField {

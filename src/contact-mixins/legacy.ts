@@ -1,8 +1,8 @@
 import { TelepathyError } from '../bus/errors';
 import type { Handlers } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
+import type { Avatar, AvatarRequirements } from '../spec/avatar';
 import type { ConnectionInterfaceAvatars } from '../spec/generated/connection-interface-avatars';
-import type { Avatar, AvatarRequirements } from './avatar-requirements';
 
 interface AvatarSource {
   /** Throws unless the connection is up and the handles are valid. */

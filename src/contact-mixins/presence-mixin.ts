@@ -10,21 +10,8 @@ import {
   type SimplePresence,
 } from '../spec/generated/connection-interface-simple-presence';
 import { ProtocolInterfacePresence } from '../spec/generated/protocol-interface-presence';
+import type { Presence, StatusSpec } from '../spec/presence';
 import { Turns } from './turns';
-
-export interface Presence<Status extends string = string> {
-  readonly status: Status;
-  /** Empty by default. */
-  readonly message?: string;
-}
-
-export interface StatusSpec {
-  readonly type: Type;
-  /** The user can choose it. By default that holds for all but the types Offline, Unknown and Error. */
-  readonly settable?: boolean;
-  /** It can carry a message. By default that holds for the same types. */
-  readonly message?: boolean;
-}
 
 export interface PresenceOptions<Status extends string> {
   /** By identifier: `available`, `away`, `dnd`, `offline` and so on. The user starts with the first settable one. */
@@ -34,16 +21,17 @@ export interface PresenceOptions<Status extends string> {
   /** Longer messages of the user's are cut to this many characters. No limit by default. */
   readonly maxMessageLength?: number;
   /**
-   * Publishes the user's presence; throw a TelepathyError to refuse it. Calls come one at a time, and only while
-   * connected. A presence chosen earlier is passed to it on connecting, unless `connect` has read `own` since and so is
-   * taken to have sent it.
+   * Publishes the user's presence. When it returns, the mixin records and signals it; throw a TelepathyError to refuse
+   * it. Calls come one at a time, and only while connected. A presence chosen earlier is passed to it on connecting,
+   * unless `connect` has read `own` since and so is taken to have sent it. A throw then is logged, and the user is back
+   * at the first settable status.
    */
   publish(presence: Required<Presence<NoInfer<Status>>>): Awaitable<void>;
 }
 
 const isOnline = (type: Type): boolean => type !== Type.Offline && type !== Type.Unknown && type !== Type.Error;
 const isSettable = ({ type, settable = true }: StatusSpec): boolean => settable && isOnline(type);
-const hasMessage = ({ type, message = isOnline(type) }: StatusSpec): boolean => message;
+const hasMessage = ({ type, canHaveMessage = isOnline(type) }: StatusSpec): boolean => canHaveMessage;
 
 /** SimplePresence: the user's status, which can be set before connecting, and the contacts'. */
 export class PresenceMixin<Status extends string = string> extends ConnectionMixin {

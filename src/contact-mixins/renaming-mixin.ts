@@ -6,7 +6,10 @@ import type { Handle } from '../handles/handle-repository';
 import { ConnectionInterfaceRenaming } from '../spec/generated/connection-interface-renaming';
 
 export interface RenamingOptions {
-  /** Asks the server to change the user's identifier. Call `renamed` when it has, or throw a TelepathyError. */
+  /**
+   * Asks the server to change the user's identifier to a valid one, not yet normalized. Nothing changes until you call
+   * `renamed`, in the hook or later. Calls come while connected, and may overlap. A throw fails the client's call.
+   */
   rename(id: string): Awaitable<void>;
 }
 

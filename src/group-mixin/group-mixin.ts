@@ -5,12 +5,14 @@ import { inBackground } from '../bus/errors';
 import type { Implementation } from '../bus/implementation';
 import type { Handle, HandleRepository } from '../handles/handle-repository';
 import { ChannelGroupChangeReason, ChannelInterfaceGroup } from '../spec/generated/channel-interface-group';
+import { PERMISSION_FLAGS, type GroupPermissions } from '../spec/group-permissions';
+import type { Standing } from '../spec/standing';
 import { describeChange, type ChangeDetails, type GroupChange } from './group-change';
-import { initialFlags, PERMISSION_FLAGS, type GroupOptions, type GroupPermissions } from './group-options';
+import { initialFlags, type GroupOptions } from './group-options';
 import { GroupRequests } from './group-requests';
 import { HandleOwners } from './handle-owners';
 import { legacyGroupMethods } from './legacy';
-import { eachMove, Membership, type Moves, type Standing } from './membership';
+import { eachMove, Membership, type Moves } from './membership';
 
 /** Group: who is in a channel, who waits to be, and what the user may do about it. */
 export class GroupMixin extends ChannelMixin {

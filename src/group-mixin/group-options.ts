@@ -1,6 +1,7 @@
 import type { Awaitable } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 import { ChannelGroupFlags as Flags, type ChannelGroupChangeReason } from '../spec/generated/channel-interface-group';
+import { PERMISSION_FLAGS } from '../spec/group-permissions';
 
 /**
  * A hook is called only when the whole request is valid and allowed, with contacts that it has something to do for.
@@ -38,19 +39,6 @@ export interface GroupOptions {
 }
 
 export type GroupAction = 'invite' | 'kick' | 'rescind' | 'accept' | 'reject' | 'leave';
-
-/** What the user may do at the moment. Each is permitted from the start if it has a hook. */
-export interface GroupPermissions {
-  readonly invite?: boolean;
-  readonly kick?: boolean;
-  readonly rescind?: boolean;
-}
-
-export const PERMISSION_FLAGS: ReadonlyMap<keyof GroupPermissions, number> = new Map([
-  ['invite', Flags.CanAdd],
-  ['kick', Flags.CanRemove],
-  ['rescind', Flags.CanRescind],
-]);
 
 const MESSAGE_FLAGS: Readonly<Record<GroupAction, number>> = {
   invite: Flags.MessageAdd,

@@ -2,9 +2,10 @@ import type { BaseChannel } from '../base-channel/base-channel';
 import { TelepathyError, toDBusError } from '../bus/errors';
 import type { Handle } from '../handles/handle-repository';
 import { ChannelGroupChangeReason } from '../spec/generated/channel-interface-group';
+import type { GroupPermissions } from '../spec/group-permissions';
+import type { Standing } from '../spec/standing';
 import type { GroupMixin } from './group-mixin';
-import type { GroupOptions, GroupPermissions } from './group-options';
-import type { Standing } from './membership';
+import type { GroupOptions } from './group-options';
 
 /** Turns AddMembers and RemoveMembers into the author's hooks. Everything is checked before the first hook runs. */
 export class GroupRequests {

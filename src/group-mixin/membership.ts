@@ -1,10 +1,8 @@
 import type { Handle } from '../handles/handle-repository';
 import { Intset } from '../handles/intset';
 import { ChannelGroupChangeReason, type LocalPendingInfo } from '../spec/generated/channel-interface-group';
+import type { Standing } from '../spec/standing';
 import type { GroupChange } from './group-change';
-
-/** Which of a group's three sets a contact is in. */
-export type Standing = 'members' | 'localPending' | 'remotePending';
 
 /** The contacts that a change really moves, by where they go. */
 export type Moves = Readonly<Record<Standing | 'removed', readonly Handle[]>>;

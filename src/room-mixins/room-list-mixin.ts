@@ -6,22 +6,11 @@ import { Lifetime, onAbort } from '../lifetime/lifetime';
 import { ChannelType } from '../spec/channel-type';
 import { ChannelTypeRoomList, type RoomInfo } from '../spec/generated/channel-type-room-list';
 import { HandleType } from '../spec/generated/connection';
+import type { ListedRoom } from '../spec/listed-room';
 import { Variant } from '../spec/variant';
 
 /** Keeps each signal far below the size that D-Bus allows, however many rooms a server has. */
 const ROOMS_PER_SIGNAL = 500;
-
-/** What is known of a room that can be joined. */
-export interface ListedRoom {
-  readonly id: string;
-  /** A name for people, where it differs from the identifier. */
-  readonly name?: string;
-  readonly description?: string;
-  readonly subject?: string;
-  readonly memberCount?: number;
-  readonly passwordProtected?: boolean;
-  readonly inviteOnly?: boolean;
-}
 
 export interface RoomListOptions {
   /**

@@ -41,7 +41,7 @@ test("a contact's details are unknown, and then announced as they are learnt", a
   ]);
 
   served.capabilities.update([[ann.handle, { text: true, fileServices: ['org.example.Chess'] }]]);
-  expect((await ann.once('capabilities'))[0]).toMatchObject({ text: true, files: false });
+  expect((await ann.once('capabilities'))[0]).toMatchObject({ text: true, files: false, otherTypes: [] });
   served.capabilities.update([[served.contactHandles.ensure('bob'), { files: true }]]);
   expect((await connection.contact('bob')).capabilities).toMatchObject({ text: false, files: true });
 });
@@ -49,7 +49,7 @@ test("a contact's details are unknown, and then announced as they are learnt", a
 test("the user's own can be set", async () => {
   const { served, connection } = await start();
   const { profile, self } = connection;
-  expect(await profile.avatarLimits()).toMatchObject({ mimeTypes: ['image/png'], maxBytes: 99 });
+  expect(await profile.avatarRequirements()).toMatchObject({ mimeTypes: ['image/png'], maxBytes: 99 });
   await Promise.all([profile.setAvatar(PICTURE), profile.setInfo(CARD)]);
   expect([self.avatarToken, self.info]).toEqual(['mine', CARD]);
   await profile.clearAvatar();

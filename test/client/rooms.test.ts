@@ -80,6 +80,16 @@ test('inviting, kicking and leaving reach the room', async () => {
   expect([room.partings, room.signal.aborted, channel.signal.aborted]).toEqual([['bye'], true, true]);
 });
 
+test('what the group permits follows the room', async () => {
+  const { channel, room } = await open();
+  const permitted = () => (['invite', 'kick'] as const).filter((action) => channel.group.permits(action));
+  expect(permitted()).toEqual(['invite', 'kick']);
+  const changed = channel.group.once('flags');
+  room.group.permit({ kick: false });
+  await changed;
+  expect(permitted()).toEqual(['invite']);
+});
+
 test('the password, the subject and the configuration follow the room', async () => {
   const { channel, room } = await open('vault');
   const { password, subject, config, group } = channel;
@@ -94,12 +104,12 @@ test('the password, the subject and the configuration follow the room', async ()
   room.config.permit(true);
   room.config.markRetrieved();
   await channel.caughtUp();
-  expect([config.retrieved, config.canUpdate, config.mutable]).toEqual([true, true, ['title']]);
+  expect([config.retrieved, config.canSet, config.mutable]).toEqual([true, true, ['title']]);
   const changed = config.once('changed');
-  await config.update({ title: 'The Vault' });
+  await config.set({ title: 'The Vault' });
   expect([await changed, config.values]).toEqual([[{ title: 'The Vault' }], room.config.values]);
-  await expect(config.update({ limit: 3 })).rejects.toMatchObject({ code: 'NotImplemented' });
-  await expect(config.update({ titel: '' } as never)).rejects.toThrow("'titel' is not a setting");
+  await expect(config.set({ limit: 3 })).rejects.toMatchObject({ code: 'NotImplemented' });
+  await expect(config.set({ titel: '' } as never)).rejects.toThrow("'titel' is not a setting");
 });
 
 test('a conference holds the proxies of the chats that it continues', async () => {

@@ -6,7 +6,7 @@ const { request, connect } = useMixins();
 const statuses = {
   available: { type: Type.Available },
   away: { type: Type.Away },
-  hidden: { type: Type.Hidden, message: false },
+  hidden: { type: Type.Hidden, canHaveMessage: false },
   offline: { type: Type.Offline },
 };
 const publish = jest.fn();

@@ -23,7 +23,7 @@ test('every key of the spec is read', () => {
     name: 'cafe-chat',
     englishName: 'Café chat',
     icon: 'im-cafe',
-    vcardField: 'x-cafe',
+    vCardField: 'x-cafe',
     interfaces: [Protocol.name, spec.ProtocolInterfacePresence.name],
     connectionInterfaces: [spec.ConnectionInterfaceRequests.name],
     authenticationTypes: ['org.freedesktop.Telepathy.Channel.Type.ServerTLSConnection'],

@@ -1,4 +1,4 @@
-import { ConnectionPresenceType as Type, type Contact, type Presence } from '../../client';
+import { ConnectionPresenceType as Type, type Contact, type ContactPresence } from '../../client';
 import { printable } from '../../log/printable';
 
 /** The identifier comes first, because anyone can choose any alias. */
@@ -6,7 +6,7 @@ export function describeContact({ id, alias }: Contact): string {
   return printable(alias === id || alias === '' ? id : `${id} (${alias})`);
 }
 
-export function describePresence({ type, status, message }: Presence): string {
+export function describePresence({ type, status, message }: ContactPresence): string {
   const word = type === Type.Unset || type === Type.Unknown ? 'on your contact list' : status;
   return printable(message ? `${word}: ${message}` : word);
 }

@@ -10,7 +10,7 @@ import { ConnectionStatus, ConnectionStatusReason } from '../../spec/generated/c
 import { ConnectionPresenceType, type SimplePresence } from '../../spec/generated/connection-interface-simple-presence';
 import type { ClientFactory } from '../client-factory';
 import type { Connection } from '../connection';
-import type { Presence } from '../contact';
+import type { ContactPresence } from '../contact';
 import { detailedError, errorForReason } from '../disconnection-error';
 import type { Cancellable } from '../emitter';
 import { EventQueue } from '../event-queue';
@@ -36,7 +36,7 @@ export interface AccountEvents extends ProxyEvents {
   /** Anything about the account has changed. */
   changed: [];
   status: [status: ConnectionStatus, reason: ConnectionStatusReason];
-  presence: [presence: Presence];
+  presence: [presence: ContactPresence];
   /** The account has another connection, or none. Needs the feature `Account.connection`. */
   connection: [connection: Connection | undefined];
 }
@@ -112,15 +112,15 @@ export class Account extends Proxy {
     return unwrapAccountParameters(this.#state.Parameters ?? {});
   }
 
-  get presence(): Presence {
+  get presence(): ContactPresence {
     return toPresence(this.#state.CurrentPresence);
   }
 
-  get requestedPresence(): Presence {
+  get requestedPresence(): ContactPresence {
     return toPresence(this.#state.RequestedPresence);
   }
 
-  get automaticPresence(): Presence {
+  get automaticPresence(): ContactPresence {
     return toPresence(this.#state.AutomaticPresence);
   }
 
@@ -263,6 +263,6 @@ export class Account extends Proxy {
   }
 }
 
-function toPresence([type, status, message]: SimplePresence = UNSET): Presence {
+function toPresence([type, status, message]: SimplePresence = UNSET): ContactPresence {
   return { type, status, message };
 }
