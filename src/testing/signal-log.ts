@@ -17,6 +17,8 @@ export const DEFAULT_TIMEOUT = 4000;
 /** Node fires a longer timer at once. */
 const MAX_TIMEOUT = 0x7fff_ffff;
 const MAX_SHOWN = 40;
+/** Leaves `ann/Text1` of a channel's path, since each connection numbers its own, and the last element of any other. */
+const UP_TO_OWN_NAME = /^\/org\/freedesktop\/Telepathy\/Connection\/\w+\/\w+\/|^.*\//;
 
 /** Every signal on a bus and every answer to one client, in the order in which that client got them. */
 export class SignalLog {
@@ -128,7 +130,7 @@ export class SignalLog {
 function listArrivals(heard: readonly Heard[], matched: readonly Heard[] = []): string[] {
   if (heard.length === 0) return ['Nothing arrived.'];
   const lines = heard.slice(-MAX_SHOWN).map((each) => {
-    const object = each.path.replace(/.*\//, '');
+    const object = each.path.replace(UP_TO_OWN_NAME, '');
     return `  ${matched.includes(each) ? '✓' : ' '} ${object}: ${describePattern([each.name, ...each.args])}`;
   });
   return [heard.length > MAX_SHOWN ? `Arrived (the last ${MAX_SHOWN} of ${heard.length}):` : 'Arrived:', ...lines];

@@ -1,8 +1,10 @@
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BaseConnectionManager, BaseProtocol, ConnectionStatus, onAbort, TextMixin } from '../../src';
 import { BaseChannel, type BaseConnection, type ConnectionInit } from '../../src';
 import * as internal from '../../src/base-channel/internal';
 import { TestBed } from '../../src/testing';
+import { describeWithPeers } from '../lab';
 import { withChats } from '../support/chats';
 import { useProject } from '../support/project';
 import { accountOnly } from '../support/service';
@@ -66,7 +68,7 @@ describe('signals', () => {
     expect(message).toMatch(
       /^Gave up after 1 ms. Expected, in this order:\n {2}✓ NewChannels\n {2}✗ StatusChanged\(0\)/,
     );
-    expect(message).toMatch(/Arrived:.*me: StatusChanged\(0, 1\).*✓ me: NewChannels.*content: 'hello'/s);
+    expect(message).toMatch(/Arrived:.*me: StatusChanged\(0, 1\).*✓ me: NewChannels.*me\/Text1: .*content: 'hello'/s);
   });
 
   test.each([
@@ -175,5 +177,17 @@ describe('a command', () => {
   test('that cannot start says why', async () => {
     await expect(TestBed.start(echoAfter('throw new Error("oops")'))).rejects.toThrow(/status 1.*oops/s);
     await expect(TestBed.start({ name: 'echo', command: ['/no/such/program'] })).rejects.toThrow('ENOENT');
+  });
+});
+
+describeWithPeers(['telepathy-idle'], 'a command in another language', () => {
+  test('is driven and ended too', async () => {
+    const service = '/usr/share/dbus-1/services/org.freedesktop.Telepathy.ConnectionManager.idle.service';
+    const program = /^Exec=(.*)/m.exec(readFileSync(service, 'utf8'))![1];
+    bed = await TestBed.start({ name: 'idle', command: [program], env: { IDLE_PERSIST: '1' } });
+    // It is never connected, so the server is only a name.
+    await (await bed.protocol()).requestConnection({ account: 'ann', server: 'localhost' });
+    await bed.close();
+    expect(bed.signals.names('NewConnection', 'StatusChanged')).toEqual(['NewConnection', 'StatusChanged']);
   });
 });
