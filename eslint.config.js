@@ -33,7 +33,7 @@ function layerRule(layer, index) {
 }
 
 module.exports = defineConfig(
-  { ignores: ['**/dist', 'coverage'] },
+  { ignores: ['**/dist', 'coverage', 'reference'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
