@@ -11,11 +11,15 @@ import * as internal from './internal';
 /** One interface of a channel. Its state changes and its events go out in their turn in the channel's one queue. */
 export abstract class ChannelPart extends Emitter {
   /** @internal */
-  constructor(
-    protected readonly channel: Channel,
-    protected readonly queue: EventQueue,
-  ) {
+  protected readonly channel: Channel;
+  /** @internal */
+  protected readonly queue: EventQueue;
+
+  /** @internal */
+  constructor(channel: Channel, queue: EventQueue) {
     super();
+    this.channel = channel;
+    this.queue = queue;
   }
 
   get signal(): AbortSignal {
@@ -25,6 +29,7 @@ export abstract class ChannelPart extends Emitter {
   /**
    * Queues an event until the contacts that it mentions are prepared. One that `ids` names needs no round trip to be
    * known, so the event is not lost if the channel closes first, as it does after a kick.
+   * @internal
    */
   protected enqueue(handles: readonly number[], ids: ReadonlyMap<number, string>, deliver: () => void): void {
     const table = this.channel.connection[internal.contactTable];
@@ -32,12 +37,12 @@ export abstract class ChannelPart extends Emitter {
     this.queue.hold(contacts, deliver);
   }
 
-  /** For a queued event: the contact behind a handle, unless that is zero or nobody's. */
+  /** @internal For a queued event: the contact behind a handle, unless that is zero or nobody's. */
   protected contact(handle: number | undefined): Contact | undefined {
     return handle ? this.channel.connection[internal.contactTable].known(handle) : undefined;
   }
 
-  /** Gives `changed` all of an interface's properties: once at first, and again at each change. */
+  /** @internal Gives `changed` all of an interface's properties: once at first, and again at each change. */
   protected async watchProperties<D extends Descriptor>(
     descriptor: D,
     signal: AbortSignal,

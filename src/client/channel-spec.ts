@@ -48,8 +48,8 @@ export function toRequest({ type, contact, room, properties = [] }: ChannelSpec)
   if (contact !== undefined && room !== undefined)
     throw new TypeError('a channel is with a contact or a room, not both');
   const TargetID = room ?? (typeof contact === 'object' ? contact.id : contact);
-  const targetType = room === undefined ? HandleType.Contact : HandleType.Room;
-  const TargetHandleType = TargetID === undefined ? HandleType.None : targetType;
+  const targetHandleType = room === undefined ? HandleType.Contact : HandleType.Room;
+  const TargetHandleType = TargetID === undefined ? HandleType.None : targetHandleType;
   const maps = [channelProperties(Channel, { ChannelType: type, TargetHandleType, TargetID }), ...properties];
   return Object.fromEntries(maps.flatMap((map) => Object.entries(map)));
 }

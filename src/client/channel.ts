@@ -76,19 +76,19 @@ export class Channel extends Proxy {
   readonly immutableProperties: VariantMap;
   /** One of `ChannelType`, or another interface name. */
   readonly type: string;
-  readonly targetType: HandleType;
+  readonly targetHandleType: HandleType;
   /** The contact's or the room's identifier. Empty without a target. */
   readonly targetId: string;
   /** This side asked for the channel. */
   readonly requested: boolean;
 
-  /** Every event that mentions a contact goes through this one queue, so that none overtakes another. */
-  protected readonly queue: EventQueue = new EventQueue(this.signal);
-  readonly group: Group = new Group(this, this.queue);
-  readonly conference: Conference = new Conference(this, this.queue);
-  readonly config: RoomConfiguration = new RoomConfiguration(this, this.queue);
-  readonly subject: RoomSubject = new RoomSubject(this, this.queue);
-  readonly password: RoomPassword = new RoomPassword(this, this.queue);
+  /** @internal Every event that mentions a contact goes through this one queue, so that none overtakes another. */
+  protected readonly [internal.queue]: EventQueue = new EventQueue(this.signal);
+  readonly group: Group = new Group(this, this[internal.queue]);
+  readonly conference: Conference = new Conference(this, this[internal.queue]);
+  readonly config: RoomConfiguration = new RoomConfiguration(this, this[internal.queue]);
+  readonly subject: RoomSubject = new RoomSubject(this, this[internal.queue]);
+  readonly password: RoomPassword = new RoomPassword(this, this[internal.queue]);
 
   #contacts: { readonly target?: Contact; readonly initiator?: Contact } = {};
 
@@ -98,7 +98,7 @@ export class Channel extends Proxy {
     this.immutableProperties = properties;
     const { ChannelType, TargetHandleType, TargetID, Requested } = this.immutable(ChannelInterface);
     this.type = ChannelType ?? '';
-    this.targetType = TargetHandleType ?? HandleType.None;
+    this.targetHandleType = TargetHandleType ?? HandleType.None;
     this.targetId = TargetID ?? '';
     this.requested = Requested ?? false;
     this.subscribe(ChannelInterface, 'Closed', () => this[internal.markClosed]());
@@ -132,7 +132,7 @@ export class Channel extends Proxy {
   /** Resolves once every event that the connection manager has sent so far has been emitted. */
   async caughtUp(options?: CallOptions): Promise<void> {
     await this.call(Peer, 'Ping', [], options);
-    await this.queue.drained();
+    await this[internal.queue].drained();
   }
 
   /** Leaves a room or declines an invitation, and closes the channel. Any other channel is just closed. Safe to repeat. */
@@ -163,7 +163,7 @@ export class Channel extends Proxy {
   /** @internal */
   [internal.markClosed](): void {
     // The last events say why it has closed.
-    this.queue.flush();
+    this[internal.queue].flush();
     this.invalidate(new InvalidatedError('ObjectRemoved', 'the channel has closed'));
   }
 
@@ -174,16 +174,16 @@ export class Channel extends Proxy {
     this.setInterfaces([ChannelInterface.name, this.type, ...interfaces]);
   }
 
-  /** The prepared contact that a signal or property names. The handle zero names nobody. */
-  protected async contactOf(handle: number | undefined, id?: string): Promise<Contact | undefined> {
+  /** @internal The prepared contact that a signal or property names. The handle zero names nobody. */
+  protected async [internal.contactOf](handle: number | undefined, id?: string): Promise<Contact | undefined> {
     return handle ? this.connection[internal.contactTable].resolve(handle, id) : undefined;
   }
 
   async #prepareContacts(signal: AbortSignal): Promise<void> {
     const { TargetHandle, InitiatorHandle, InitiatorID } = this.immutable(ChannelInterface);
     const [target, initiator] = await Promise.all([
-      this.contactOf(this.targetType === HandleType.Contact ? TargetHandle : 0, this.targetId),
-      this.contactOf(InitiatorHandle, InitiatorID),
+      this[internal.contactOf](this.targetHandleType === HandleType.Contact ? TargetHandle : 0, this.targetId),
+      this[internal.contactOf](InitiatorHandle, InitiatorID),
     ]);
     this.#contacts = { target, initiator };
     if (this.hasInterface(ChannelInterfaceGroup)) await this.group.track(signal);

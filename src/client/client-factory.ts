@@ -59,7 +59,8 @@ export class ClientFactory {
     return this.#proxies.size;
   }
 
-  get contactFeatures(): ContactFeature[] {
+  /** @internal */
+  get [internal.contactFeatures](): ContactFeature[] {
     return [...this.#wantedOfContacts];
   }
 
@@ -75,6 +76,7 @@ export class ClientFactory {
     return this;
   }
 
+  /** What `want` has named for this proxy. Prepare a proxy of your own class with them. */
   featuresFor<P extends Proxy>(proxy: P): Feature<P>[] {
     return this.#wanted.filter(({ type }) => proxy instanceof type).map(({ feature }) => feature as Feature<P>);
   }

@@ -7,6 +7,7 @@ import type { VariantMap } from '../spec/variant';
 import type { Connection } from './connection';
 import { Contact } from './contact';
 import { attribute, CONTACT_SOURCES, type ContactFeature } from './contact-features';
+import * as internal from './internal';
 import { InvalidatedError } from './invalidated-error';
 
 const log = new Logger('client');
@@ -68,7 +69,7 @@ export class ContactTable {
 
   private features(): ContactFeature[] {
     const { connection } = this;
-    return connection.factory.contactFeatures.filter((name) =>
+    return connection.factory[internal.contactFeatures].filter((name) =>
       connection.hasInterface(CONTACT_SOURCES[name].descriptor),
     );
   }

@@ -20,6 +20,7 @@ export type { RoomConfig } from '../spec/room-config';
 export { Bus } from '../bus/bus';
 export { DBusError, TelepathyError } from '../bus/errors';
 export type { ErrorCode, ErrorDetails } from '../bus/errors';
+export type { Awaitable } from '../bus/implementation';
 export type { CallOptions } from '../bus/pending-calls';
 
 export { ClientFactory } from './client-factory';
@@ -27,14 +28,12 @@ export type { ClientFactoryOptions } from './client-factory';
 export type { Cancellable } from './emitter';
 export type { Feature } from './feature';
 export { InvalidatedError } from './invalidated-error';
-export type { InvalidationCode } from './invalidated-error';
 export { Proxy } from './proxy';
 export type { ProxyEvents, ProxyInit } from './proxy';
 
 export { ConnectionManager } from './connection-manager';
 export { listManagers } from './list-managers';
 export type { ListOptions, ManagerListing } from './list-managers';
-export type { ManagerSource } from './manager-description';
 export type { Parameter, ParameterValue, ParameterValues } from './parameter';
 export { Protocol } from './protocol';
 export type { ChannelClass, ProtocolInfo, SupportedStatus } from './protocol-info';
@@ -42,7 +41,7 @@ export type { ChannelClass, ProtocolInfo, SupportedStatus } from './protocol-inf
 export { Connection } from './connection';
 export type { ConnectionEvents, ConnectionFeature } from './connection';
 export { Contact } from './contact';
-export type { ContactEvents, ContactPresence, ContactState } from './contact';
+export type { ContactEvents, ContactPresence } from './contact';
 export type { ContactFeature } from './contact-features';
 export { ContactList } from './contact-list';
 export type { ContactListEvents } from './contact-list';

@@ -8,3 +8,6 @@ export const isUp = Symbol('isUp');
 export const markClosed = Symbol('markClosed');
 export const pathOf = Symbol('pathOf');
 export const accountOf = Symbol('accountOf');
+export const queue = Symbol('queue');
+export const contactOf = Symbol('contactOf');
+export const contactFeatures = Symbol('contactFeatures');

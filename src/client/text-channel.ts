@@ -15,6 +15,7 @@ import { Channel } from './channel';
 import type { Contact } from './contact';
 import type { Cancellable } from './emitter';
 import type { Feature } from './feature';
+import * as internal from './internal';
 import {
   composeMessage,
   readMessage,
@@ -112,28 +113,36 @@ export class TextChannel extends Channel {
     // Messages that are signalled before the reply are in it too, in their place among the older ones.
     let listed = false;
     this.subscribe(Messages, 'MessageReceived', (parts) => listed && this.#enqueue(parts), { signal });
-    this.subscribe(Messages, 'PendingMessagesRemoved', (ids) => this.queue.push(ids, () => this.#forget(ids)), {
-      signal,
-    });
+    this.subscribe(
+      Messages,
+      'PendingMessagesRemoved',
+      (ids) => this[internal.queue].push(ids, () => this.#forget(ids)),
+      {
+        signal,
+      },
+    );
     this.subscribe(Messages, 'MessageSent', (parts, _flags, token) => this.#announceSent(parts, token), { signal });
 
     const { PendingMessages = [], DeliveryReportingSupport = 0 } = await this.getAll(Messages);
     listed = true;
     this.#reportSupport = DeliveryReportingSupport;
     for (const parts of PendingMessages) this.#enqueue(parts);
-    await this.queue.drained();
+    await this[internal.queue].drained();
   }
 
   #trackChatStates(signal: AbortSignal): void {
     const changed = (handle: number, state: ChannelChatState): void =>
-      this.queue.push(this.contactOf(handle), (contact) => contact && this.emit('chatState', contact, state));
+      this[internal.queue].push(
+        this[internal.contactOf](handle),
+        (contact) => contact && this.emit('chatState', contact, state),
+      );
     this.subscribe(ChatStates, 'ChatStateChanged', changed, { signal });
   }
 
   #enqueue(parts: readonly MessagePart[]): void {
     // A message is worth having even when its sender cannot be named.
-    const sender = this.contactOf(...senderOf(parts)).catch(() => undefined);
-    this.queue.push(sender, (contact) => {
+    const sender = this[internal.contactOf](...senderOf(parts)).catch(() => undefined);
+    this[internal.queue].push(sender, (contact) => {
       const message = readReceivedMessage(parts, contact);
       this.#pending.set(message.pendingId, message);
       this.emit('message', message);
@@ -141,7 +150,9 @@ export class TextChannel extends Channel {
   }
 
   #announceSent(parts: readonly MessagePart[], token: string): void {
-    this.queue.push({ ...readMessage(parts), ...(token && { token }) }, (message) => this.emit('sent', message));
+    this[internal.queue].push({ ...readMessage(parts), ...(token && { token }) }, (message) =>
+      this.emit('sent', message),
+    );
   }
 
   #forget(ids: readonly number[]): void {

@@ -86,7 +86,8 @@ export class Conversations {
   }
 
   private async channelWith(id: string): Promise<TextChannel> {
-    const isIt = ({ targetType, targetId }: Channel): boolean => targetType === HandleType.Contact && targetId === id;
+    const isIt = ({ targetHandleType, targetId }: Channel): boolean =>
+      targetHandleType === HandleType.Contact && targetId === id;
     const open = this.connection.channels.filter((channel) => channel instanceof TextChannel).find(isIt);
     return open ?? this.connection.ensureTextChannel({ contact: id });
   }
@@ -124,7 +125,7 @@ export class Conversations {
 }
 
 function format(channel: Channel, id: string, { type, text }: Pick<ReceivedMessage, 'type' | 'text'>): string {
-  const room = channel.targetType === HandleType.Room ? `[${printable(channel.targetId)}] ` : '';
+  const room = channel.targetHandleType === HandleType.Room ? `[${printable(channel.targetId)}] ` : '';
   const name = printable(id);
   if (type === Type.Action) return `${room}* ${name} ${text}`;
   return type === Type.Normal ? `${room}<${name}> ${text}` : `${room}-${name}- ${text}`;

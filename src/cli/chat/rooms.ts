@@ -14,7 +14,7 @@ export class Rooms {
     private readonly screen: Screen,
   ) {
     const notice = (channel: Channel): void => {
-      if (channel instanceof TextChannel && channel.targetType === HandleType.Room) this.follow(channel);
+      if (channel instanceof TextChannel && channel.targetHandleType === HandleType.Room) this.follow(channel);
     };
     for (const channel of connection.channels) notice(channel);
     connection.on('channel', notice);

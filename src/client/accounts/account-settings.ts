@@ -5,11 +5,12 @@ import {
   ConnectionPresenceType as Type,
   type SimplePresence,
 } from '../../spec/generated/connection-interface-simple-presence';
+import type { Presence } from '../../spec/presence';
 
 export type AccountProperties = Partial<PropertyValues<typeof Account>>;
 
 /** A status, or one with a message. Only a status that the spec does not name needs its `type`. */
-export type PresenceRequest = string | { readonly status: string; readonly message?: string; readonly type?: Type };
+export type PresenceRequest = string | (Presence & { readonly type?: Type });
 
 /** What can be set on an account besides its protocol's parameters. An undefined one is left as it is. */
 export interface AccountSettings {
