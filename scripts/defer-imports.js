@@ -3,9 +3,10 @@
 // It follows that no module may rely on another having been loaded for its side effects.
 const { readFileSync, writeFileSync } = require('node:fs');
 
+// It lands in the scope of the module, which may have a `Proxy` or a `defer` of its own.
 const DEFER = `
-function defer(load) {
-  return new Proxy({}, { get: (_, name) => load()[name] });
+function __defer(load) {
+  return new globalThis.Proxy({}, { get: (_, name) => load()[name] });
 }
 `;
 
@@ -15,7 +16,7 @@ const EAGER = /^(?:const|var) (\w+_\d+) = (require\("[^"]+"\));$/gm;
 /** The first use replaces the stand-in with the module itself, so later ones cost nothing. Safe to repeat. */
 function deferImports(file) {
   const code = readFileSync(file, 'utf8');
-  const deferred = code.replace(EAGER, 'var $1 = defer(() => ($1 = $2));');
+  const deferred = code.replace(EAGER, 'var $1 = __defer(() => ($1 = $2));');
   if (deferred !== code) writeFileSync(file, deferred + DEFER);
 }
 

@@ -32,7 +32,8 @@ test('holds no build records', () => {
 });
 
 test.each(Object.entries(manifest.bin))('%s runs', (name, file) => {
-  expect(run(join(installed, file), '--help')).toContain(name);
+  symlinkSync(join(installed, file), join(user, name));
+  expect(run(join(user, name), '--help')).toContain(`Usage: ${name} `);
 });
 
 test('every entry point loads, and has types', () => {
