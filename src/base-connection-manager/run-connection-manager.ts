@@ -4,7 +4,7 @@ import { logVerbosely, messageOf } from '../log/logger';
 import { checkManagerName } from '../spec/well-known-names';
 import type { BaseConnectionManager } from './base-connection-manager';
 import { install, uninstall } from './install';
-import { packageVersion } from './package-version';
+import { packageVersion } from './package-manifest';
 import { serve } from './serve';
 
 const OPTIONS = {

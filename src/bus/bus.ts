@@ -5,7 +5,7 @@ import { sessionBusAddress } from './address';
 import { standardError } from './errors';
 import type { Served } from './implementation';
 import { MessageType, type Message, type ReceivedMessage } from './message';
-import { MessageStream } from './message-stream';
+import { MessageStream, type Tap } from './message-stream';
 import { pathOfName } from './names';
 import { ObjectTree, type ExportedObject } from './object-tree';
 import { openSocket } from './open-socket';
@@ -108,6 +108,11 @@ export class Bus {
   /** @internal Gives `listener` every signal of an object. `RemoteObject` is the typed way. */
   watchObject(name: string, path: string, listener: (message: ReceivedMessage) => void, signal?: AbortSignal): void {
     this.subscriptions.watchObject(name, path, listener, signal);
+  }
+
+  /** @internal Shows `tap` every message from now on, the ill-typed and the unexpected included. */
+  tap(tap: Tap): void {
+    (this.stream.taps ??= []).push(tap);
   }
 
   private route(message: ReceivedMessage): void {

@@ -16,8 +16,15 @@ export interface MessageListener {
   closed(): void;
 }
 
+/** Sees a connection's messages in the order of the wire, before anything acts on them. */
+export interface Tap {
+  sent?(message: Message, serial: number): void;
+  received(message: ReceivedMessage): void;
+}
+
 /** Turns an authenticated socket into messages, both ways. */
 export class MessageStream {
+  taps?: Tap[];
   private readonly writer = new WireWriter();
   private readonly encoder = new MessageEncoder(this.writer);
   private readonly decoder = new MessageDecoder();
@@ -52,6 +59,7 @@ export class MessageStream {
     } catch (cause) {
       throw new TypeError(`cannot send ${message.member ?? 'the reply'}: ${messageOf(cause)}`, { cause });
     }
+    if (this.taps) for (const tap of this.taps) tap.sent?.(message, this.serial);
     if (this.writer.position >= BATCH_BYTES) {
       this.flush();
     } else if (!this.flushScheduled) {
@@ -92,6 +100,7 @@ export class MessageStream {
       if (!this.gather(length)) return;
       const message = this.decoder.decode(this.input, this.offset);
       this.offset += length;
+      if (this.taps) for (const tap of this.taps) tap.received(message);
       this.listener.received(message);
       if (message.type === MessageType.Return || message.type === MessageType.Error) return this.yieldToCaller();
     }

@@ -7,7 +7,7 @@ import { UsageError, type Command } from './command';
 import { generateCommand } from './generate/generate-command';
 import { listCommand } from './list/list-command';
 import { newCommand } from './new/new-command';
-import { packageVersion } from '../base-connection-manager/package-version';
+import { packageVersion } from '../base-connection-manager/package-manifest';
 
 const COMMANDS = new Map<string, { summary: string; command: Command }>([
   ['chat', { summary: 'chat in the terminal, by default with people on your LAN', command: chatCommand }],

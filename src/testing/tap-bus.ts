@@ -13,32 +13,26 @@ export interface Heard {
 
 /**
  * Tells `listener` of every signal on the bus and every answer to this client, before the client's own code hears.
- * Only the client's own socket has both in their true order, so this reaches into `Bus`.
+ * Only the client's own socket has both in their true order.
  */
 export async function tapBus(bus: Bus, listener: (heard: Heard) => void): Promise<void> {
   await bus.daemon.call(BusDaemon, 'AddMatch', ["type='signal'"]);
 
   const calls = new Map<number, Message>();
-  const stream = bus['stream'];
-  const send = stream.send.bind(stream);
-  stream.send = (message) => {
-    const serial = send(message);
-    const isHousekeeping = message.destination === BusDaemon.name || message.member === 'Ping';
-    if (message.type === MessageType.Call && !isHousekeeping) calls.set(serial, message);
-    return serial;
-  };
-
-  const route = bus['route'].bind(bus);
-  bus['route'] = (message) => {
-    const { type, member = '', path = '', replySerial = 0, body: args } = message;
-    const call = calls.get(replySerial);
-    calls.delete(replySerial);
-    if (type === MessageType.Signal) {
-      listener({ name: member, path, args });
-    } else if (call) {
-      const outcome = type === MessageType.Error ? 'error' : 'reply';
-      listener({ name: `${outcome} ${call.member ?? ''}`, path: call.path ?? '', args });
-    }
-    route(message);
-  };
+  bus.tap({
+    sent(message, serial) {
+      const isHousekeeping = message.destination === BusDaemon.name || message.member === 'Ping';
+      if (message.type === MessageType.Call && !isHousekeeping) calls.set(serial, message);
+    },
+    received({ type, member = '', path = '', replySerial = 0, body: args }) {
+      const call = calls.get(replySerial);
+      calls.delete(replySerial);
+      if (type === MessageType.Signal) {
+        listener({ name: member, path, args });
+      } else if (call) {
+        const outcome = type === MessageType.Error ? 'error' : 'reply';
+        listener({ name: `${outcome} ${call.member ?? ''}`, path: call.path ?? '', args });
+      }
+    },
+  });
 }

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 
 export const ROOT = resolve(__dirname, '../..');
 
@@ -14,8 +14,10 @@ export function useProject() {
   afterAll(() => rmSync(folder, { recursive: true }));
 
   function write(name: string, text: string) {
-    writeFileSync(join(folder, name), text);
-    return join(folder, name);
+    const file = join(folder, name);
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text);
+    return file;
   }
 
   /** Runs Node there. */

@@ -3,9 +3,10 @@ import { PrivateBus } from '../../bus/private-bus';
 import { Bus, Channel, ClientFactory, Connection, ConnectionManager, TelepathyError, TextChannel } from '../../client';
 import type { Protocol } from '../../client';
 import { messageOf } from '../../log/logger';
+import { dataHome } from '../../manager-file/data-folders';
 import { UsageError } from '../command';
 import { BUNDLED_MANAGER, BundledDaemon } from './bundled-daemon';
-import { parseParameters } from './parse-parameters';
+import { parseParameters } from '../parse-parameters';
 
 export interface AccountChoice {
   readonly manager: string;
@@ -66,7 +67,8 @@ export class Backend {
     } catch (error) {
       this.note(`Using a private bus, because the session bus is out of reach: ${messageOf(error)}`);
     }
-    const daemon = await PrivateBus.start();
+    // Left to itself the daemon ignores HOME, and would miss what `install` has written there.
+    const daemon = await PrivateBus.start({ env: { XDG_DATA_HOME: dataHome() } });
     this.cleanUps.push(() => daemon.stop());
     return [await Bus.connect(daemon.address), daemon.address];
   }

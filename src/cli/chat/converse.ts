@@ -5,7 +5,7 @@ import type { Chat } from './chat';
 import { Conversations } from './conversations';
 import { describeContact } from './describe-contact';
 import type { DownloadFolder } from './download-folder';
-import type { Interruptions } from './interruptions';
+import type { Interruptions } from '../interruptions';
 import { Rooms } from './rooms';
 import { Roster } from './roster';
 import type { Screen } from './screen';

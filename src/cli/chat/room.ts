@@ -41,7 +41,7 @@ export class Room {
     const channel: Channel = this.channel;
     if (this.signal.aborted) return undefined;
     const isKnown = channel.hasInterface(ChannelInterfaceGroup) && channel.isPrepared(Channel.contacts);
-    return isKnown ? channel.group.standingOf(channel.group.self) : 'members';
+    return isKnown ? channel.group.selfStanding : 'members';
   }
 
   note(text: string): void {

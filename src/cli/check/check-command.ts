@@ -1,8 +1,8 @@
 import { parseArgs } from 'node:util';
 import { printable } from '../../log/printable';
 import { isManagerName } from '../../spec/well-known-names';
-import { Interruptions } from '../chat/interruptions';
-import { splitSettings } from '../chat/parse-parameters';
+import { Interruptions } from '../interruptions';
+import { splitSettings } from '../parse-parameters';
 import { UsageError, type Command } from '../command';
 import { RULES, runCheck, type Report, type Result } from './run-check';
 

@@ -1,6 +1,6 @@
 import { Introspectable, Properties } from '../../bus/standard-interfaces';
 import type { Descriptor } from '../../spec';
-import { parseXml, type XmlNode } from '../generate/xml-tree';
+import { parseXml, type XmlNode } from '../xml-tree';
 import { unlessRefused, type Probe, type Target } from './probe';
 import { shortName, SPEC_INTERFACES } from './spec-interfaces';
 

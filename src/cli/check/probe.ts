@@ -1,13 +1,8 @@
-import { EventEmitter, once } from 'node:events';
-import type { Duplex } from 'node:stream';
-import { sessionBusAddress } from '../../bus/address';
-import { DBusError, standardError } from '../../bus/errors';
+import { EventEmitter } from 'node:events';
+import { Bus } from '../../bus/bus';
+import { DBusError } from '../../bus/errors';
 import { MessageType, type Message, type ReceivedMessage } from '../../bus/message';
-import { MessageStream } from '../../bus/message-stream';
 import { pathOfName } from '../../bus/names';
-import { ObjectTree } from '../../bus/object-tree';
-import { openSocket } from '../../bus/open-socket';
-import { PendingCalls } from '../../bus/pending-calls';
 import { BusDaemon, Properties } from '../../bus/standard-interfaces';
 import { unwrapProperties } from '../../bus/variants';
 import { Lifetime, onAbort } from '../../lifetime/lifetime';
@@ -38,36 +33,23 @@ export interface ProbeOptions {
 
 export const DAEMON: Target = { owner: BusDaemon.name, path: pathOfName(BusDaemon.name) };
 
-/** A bus client that keeps every message in its order of arrival. `Bus` would hide the ill-typed and the unexpected. */
+/** A bus client that keeps every message in its order of arrival. Typed proxies would hide the ill-typed and the unexpected. */
 export class Probe {
   readonly transcript: ReceivedMessage[] = [];
   /** The unique names that have left the bus. */
   readonly #gone = new Set<string>();
-  readonly #lifetime = new Lifetime();
   readonly #arrivals = new EventEmitter();
-  readonly #stream: MessageStream;
-  readonly #calls: PendingCalls;
 
   private constructor(
-    socket: Duplex,
+    private readonly bus: Bus,
     readonly options: ProbeOptions,
   ) {
-    this.#stream = new MessageStream(socket, {
-      received: (message) => (message.type === MessageType.Call ? objects.dispatch(message) : this.#record(message)),
-      closed: () => this.#lifetime.abort(standardError('Disconnected', 'the connection to the bus has closed')),
-    });
-    const objects = new ObjectTree(this.#stream);
-    this.#calls = new PendingCalls(this.#stream, this.signal);
+    bus.tap({ received: (message) => this.#record(message) });
   }
 
   static async open(options: ProbeOptions): Promise<Probe> {
-    const { address = sessionBusAddress() } = options;
-    if (address === undefined) {
-      throw new Error('there is no D-Bus session bus: set DBUS_SESSION_BUS_ADDRESS, or run under dbus-run-session');
-    }
-    const probe = new Probe(await openSocket(address), options);
+    const probe = new Probe(await Bus.connect(options.address), options);
     try {
-      await probe.call(DAEMON, BusDaemon, 'Hello', []);
       await probe.listen(DAEMON.owner);
       return probe;
     } catch (error) {
@@ -78,7 +60,7 @@ export class Probe {
 
   /** Aborts when the connection to the bus ends. */
   get signal(): AbortSignal {
-    return this.#lifetime.signal;
+    return this.bus.signal;
   }
 
   /** The place that the next message will have. */
@@ -86,10 +68,8 @@ export class Probe {
     return this.transcript.length;
   }
 
-  async close(): Promise<void> {
-    if (this.signal.aborted) return;
-    this.#stream.end();
-    await once(this.signal, 'abort');
+  close(): Promise<void> {
+    return this.bus.close();
   }
 
   hasLeft(owner: string): boolean {
@@ -114,7 +94,7 @@ export class Probe {
     const call: Message = { type: MessageType.Call, destination, path, interface: name, member, signature, body };
     // The bus itself is never the one on trial.
     const timeout = destination === DAEMON.owner ? undefined : this.options.timeout;
-    const reply = await this.#calls.send(call, { timeout, signal: this.options.kill }).catch((error: unknown) => {
+    const reply = await this.bus.request(call, { timeout, signal: this.options.kill }).catch((error: unknown) => {
       if (!(error instanceof DBusError)) throw error;
       throw new DBusError(error.dbusName, `${member} failed with ${shortError(error)}: ${error.message}`);
     });
@@ -176,7 +156,6 @@ export class Probe {
 
   #record(message: ReceivedMessage): void {
     this.transcript.push(message);
-    if (message.type === MessageType.Return || message.type === MessageType.Error) this.#calls.settle(message);
     if (message.sender === DAEMON.owner && message.member === 'NameOwnerChanged') {
       const [name, , owner] = message.body as [string, string, string];
       if (name.startsWith(':') && owner === '') this.#gone.add(name);

@@ -20,7 +20,7 @@ import {
   type VariantMap,
 } from '../../spec';
 import { MANAGER_PREFIX } from '../../spec/well-known-names';
-import { parseParameters } from '../chat/parse-parameters';
+import { parseParameters } from '../parse-parameters';
 import { UsageError } from '../command';
 import { DAEMON, isRefusal, unlessRefused, type Probe, type Target } from './probe';
 import { Blocked, Skip } from './rule';

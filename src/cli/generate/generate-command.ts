@@ -1,6 +1,7 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { holdsEsModules } from '../../base-connection-manager/package-manifest';
 import { decodeXml } from '../../manager-file/decode-text';
 import { UsageError, type Command } from '../command';
 import { generateSources } from './generate-sources';
@@ -25,7 +26,8 @@ Plain introspection data works, and so do Telepathy's enums, flags, structs, map
 
     const inputs = new Map<string, string>();
     for (const file of files) inputs.set(file, decodeXml(await readFile(file), file));
-    const sources = generateSources(inputs, values.runtime);
+    const extension = holdsEsModules(values.out) ? '.js' : '';
+    const sources = generateSources(inputs, { runtime: values.runtime, extension });
     await mkdir(values.out, { recursive: true });
     for (const [name, text] of sources) await writeFile(join(values.out, name), text);
     console.log(`Wrote ${sources.size} files to ${values.out}`);

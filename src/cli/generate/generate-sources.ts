@@ -1,15 +1,11 @@
 import { basename, extname } from 'node:path';
 import { kebabCase } from './identifiers';
-import { BANNER, ModuleWriter } from './module-writer';
+import { BANNER, ModuleWriter, type ImportStyle } from './module-writer';
 import { TypeTable } from './type-table';
-import { parseXml } from './xml-tree';
+import { parseXml } from '../xml-tree';
 
-/**
- * Turns interface descriptions, by file name, into TypeScript, by file name: a module for each, and an index.
- *
- * @param runtime - The module that generated code imports `method`, `signal` and the like from.
- */
-export function generateSources(inputs: ReadonlyMap<string, string>, runtime: string): Map<string, string> {
+/** Turns interface descriptions, by file name, into TypeScript, by file name: a module for each, and an index. */
+export function generateSources(inputs: ReadonlyMap<string, string>, style: ImportStyle): Map<string, string> {
   const types = new TypeTable();
   const modules = new Set(['index']);
   const documents = [...inputs].map(([file, xml]) => {
@@ -36,8 +32,8 @@ export function generateSources(inputs: ReadonlyMap<string, string>, runtime: st
       exported.set(name, code);
       return isType ? `type ${name}` : name;
     });
-    sources.set(`${module}.ts`, writer.text(runtime));
-    index.push(`export { ${names.join(', ')} } from './${module}';`);
+    sources.set(`${module}.ts`, writer.text(style));
+    index.push(`export { ${names.join(', ')} } from './${module}${style.extension}';`);
   }
   return sources.set('index.ts', `${index.join('\n')}\n`);
 }

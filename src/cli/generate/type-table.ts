@@ -1,7 +1,7 @@
 import { isText, parseSingleType, type DBusType } from '../../bus/signature';
 import { messageOf } from '../../log/logger';
 import { pascalCase } from './identifiers';
-import type { XmlNode } from './xml-tree';
+import type { XmlNode } from '../xml-tree';
 
 /** What one generated file needs from others: names by module. The runtime's module is ''. */
 export type Imports = Map<string, Set<string>>;

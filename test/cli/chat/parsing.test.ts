@@ -1,4 +1,4 @@
-import { parseParameters, splitSettings } from '../../../src/cli/chat/parse-parameters';
+import { parseParameters, splitSettings } from '../../../src/cli/parse-parameters';
 import { matchRecipient, quoteId } from '../../../src/cli/chat/recipient';
 import { readParameter } from '../../../src/client/parameter';
 import { Variant } from '../../../src/spec';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { generateSources } from '../../../src/cli/generate/generate-sources';
-import { TP_NAMESPACE } from '../../../src/cli/generate/xml-tree';
+import { TP_NAMESPACE } from '../../../src/cli/xml-tree';
 import { ROOT, useProject } from '../../support/project';
 
 const { node, write } = useProject();
@@ -15,7 +15,9 @@ test.each([
   [xml('<method/>'), '<method> needs a name'],
   [xml('', 'Variant'), 'generated code needs the name Variant'],
 ])('a mistake is reported with its place (%#)', (text, message) => {
-  expect(() => generateSources(new Map([['lamp.xml', text]]), 'x')).toThrow(`lamp.xml:2: ${message}`);
+  expect(() => generateSources(new Map([['lamp.xml', text]]), { runtime: 'x', extension: '' })).toThrow(
+    `lamp.xml:2: ${message}`,
+  );
 });
 
 test("an author's code compiles against the output and our declarations, and wrong types do not", async () => {
@@ -57,4 +59,23 @@ test("an author's code compiles against the output and our declarations, and wro
     status: 0,
     output: '',
   });
+}, 180_000);
+
+test('the output runs in a package of ES modules', async () => {
+  write('modern/package.json', '{ "type": "module" }');
+  write('modern/lamp.xml', xml('<method name="Dim"/>'));
+  write(
+    'modern/main.ts',
+    `import { ChannelType } from 'telepathy-ts';
+    import { Lamp } from './out/index.js';
+    console.log(Lamp.name, ChannelType.Text);`,
+  );
+  await node([join(ROOT, 'dist/src/cli/main.js'), 'generate', 'modern/lamp.xml', '--out', 'modern/out']);
+  const options = ['--strict', '--skipLibCheck', '--module', 'node20', '--types', 'node'];
+  expect(await node([require.resolve('typescript/bin/tsc'), ...options, 'modern/main.ts'])).toMatchObject({
+    output: '',
+  });
+  expect((await node(['modern/main.js'])).output).toBe(
+    'com.example.Lamp org.freedesktop.Telepathy.Channel.Type.Text\n',
+  );
 }, 180_000);

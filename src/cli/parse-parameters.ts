@@ -1,7 +1,7 @@
-import { INTEGER_RANGES, isIntegerCode, toInteger } from '../../bus/integers';
-import { isObjectPath } from '../../bus/names';
-import type { Parameter, ParameterValue, ParameterValues, Protocol } from '../../client';
-import { UsageError } from '../command';
+import { INTEGER_RANGES, isIntegerCode, toInteger } from '../bus/integers';
+import { isObjectPath } from '../bus/names';
+import type { Parameter, ParameterValue, ParameterValues, Protocol } from '../client';
+import { UsageError } from './command';
 
 const BOOLEANS = new Map([
   ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),

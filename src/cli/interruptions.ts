@@ -1,4 +1,4 @@
-import { Lifetime } from '../../lifetime/lifetime';
+import { Lifetime } from '../lifetime/lifetime';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
