@@ -30,8 +30,7 @@ export type { ErrorCode, ErrorDetails } from './bus/errors';
 export type { Awaitable, Handlers, Implementation, WritableProperty } from './bus/implementation';
 export type { MethodCall } from './bus/method-call';
 
-export { HandleRepository } from './handles/handle-repository';
-export type { Handle, Normalizer } from './handles/handle-repository';
+export type { Handle, HandleRepository } from './handles/handle-repository';
 export { Intset } from './handles/intset';
 
 export { BaseChannel } from './base-channel/base-channel';

@@ -12,28 +12,26 @@ const STATUSES = {
 type Status = keyof typeof STATUSES;
 
 /** Who is away. With away-notify, the server tells us of those who share a room with us. */
-export class IrcPresence extends PresenceMixin<Status> {
-  constructor(private readonly irc: IrcConnection) {
-    super({
-      statuses: STATUSES,
-      fallback: 'unknown',
-      publish: ({ status, message }) => {
-        const command = status === 'away' ? irc.server.withText('AWAY', message.trim() || 'Away') : 'AWAY';
-        return irc.server.ask([command], {
-          about: [],
-          until: (line) => line.command === '305' || line.command === '306',
-        });
-      },
-    });
-  }
+export class AwayTracker {
+  readonly mixin = new PresenceMixin<Status>({
+    statuses: STATUSES,
+    fallback: 'unknown',
+    publish: ({ status, message }) => {
+      const { server } = this.irc;
+      const command = status === 'away' ? server.withText('AWAY', message.trim() || 'Away') : 'AWAY';
+      return server.ask([command], { about: [], until: (line) => line.command === '305' || line.command === '306' });
+    },
+  });
+
+  constructor(private readonly irc: IrcConnection) {}
 
   /** Once we share no room with someone, we would not hear of a change. */
   left(contact: Handle, rooms: readonly RoomChannel[]): void {
     if (!rooms.some(({ group }) => group.standingOf(contact))) this.set(contact, { status: 'unknown' });
   }
 
-  protected override connected(): void {
-    super.connected();
+  /** Call it once connected. */
+  start(): void {
     const { irc } = this;
     const { client } = irc.server;
     const follows = (): boolean => client.network.cap.isEnabled('away-notify');
@@ -43,7 +41,7 @@ export class IrcPresence extends PresenceMixin<Status> {
     client.on('join', ({ nick }) => this.set(irc.meet(nick), { status: follows() ? 'available' : 'unknown' }));
     client.on('wholist', ({ users }) => {
       const others = users.map(({ nick, away }) => [irc.meet(nick), { status: away ? 'away' : 'available' }] as const);
-      this.update(others.filter(([contact]) => this.isContact(contact)));
+      this.mixin.update(others.filter(([contact]) => this.isContact(contact)));
     });
   }
 
@@ -53,6 +51,6 @@ export class IrcPresence extends PresenceMixin<Status> {
   }
 
   private set(contact: Handle, presence: Presence<Status>): void {
-    if (this.isContact(contact)) this.update([[contact, presence]]);
+    if (this.isContact(contact)) this.mixin.update([[contact, presence]]);
   }
 }

@@ -15,10 +15,10 @@ import {
   type ConnectResult,
   type Handle,
 } from 'telepathy-ts';
+import { AwayTracker } from './away-tracker';
 import { ChatChannel } from './chat-channel';
 import { checkNick, checkRoomName, foldCase } from './names';
 import type { parameters } from './parameters';
-import { IrcPresence } from './presence';
 import { RoomListChannel } from './room-list-channel';
 import { RoomManager } from './room-manager';
 import { whois } from './whois';
@@ -32,7 +32,8 @@ const log = new Logger('irc');
 
 /** One nick on one server. Identifiers are nicks in lower case, and aliases are nicks as their owners spell them. */
 export class IrcConnection extends BaseConnection<typeof parameters> {
-  readonly people: IrcPresence = this.use(new IrcPresence(this));
+  readonly away: AwayTracker = new AwayTracker(this);
+  readonly presence = this.use(this.away.mixin);
   private readonly aliases = this.use(new AliasMixin({ setOwn: (nick) => this.changeNick(nick) }));
   private readonly renaming = this.use(new RenamingMixin({ rename: (nick) => this.changeNick(nick) }));
   readonly info = this.use(
@@ -44,7 +45,7 @@ export class IrcConnection extends BaseConnection<typeof parameters> {
   private readonly chats: ChannelManager<ChatChannel> = this.manage(
     new ChannelManager({ type: ChannelType.Text, target: HandleType.Contact, channel: ChatChannel }),
   );
-  private readonly rooms: RoomManager = this.manage(new RoomManager(this));
+  private readonly rooms: RoomManager = this.manage(new RoomManager());
   readonly roomLists: ChannelManager<RoomListChannel> = this.manage(
     new ChannelManager({ type: ChannelType.RoomList, target: HandleType.None, channel: RoomListChannel }),
   );
@@ -82,11 +83,12 @@ export class IrcConnection extends BaseConnection<typeof parameters> {
   protected override connected(): void {
     const { server } = this;
     this.meet(server.nick);
+    this.away.start();
     server.client.on('nick', ({ nick, new_nick }) => this.renaming.renamed(this.meet(nick), this.meet(new_nick)));
     onAbort(server.signal, () => void this.disconnect(server.signal.reason));
     const listener: ServerListener = {
       said: (said) => this.heard(said),
-      names: (room, entries) => this.rooms.called(room)?.listed(entries),
+      names: (room, entries) => this.rooms.lookUp(room)?.listed(entries),
       unasked: (line) => this.checkUndelivered(line),
     };
     server.start(listener, this.parameters['keepalive-interval']);
@@ -133,7 +135,7 @@ export class IrcConnection extends BaseConnection<typeof parameters> {
     // A message for a room's operators goes to `@#room`.
     const channel = isPrivate
       ? this.chats.ensure(sender)
-      : this.rooms.called(said.target.replace(/^[~@%]+|^[&+](?=#)/, ''));
+      : this.rooms.lookUp(said.target.replace(/^[~@%]+|^[&+](?=#)/, ''));
     if (channel) channel.receive(sender, said);
     else log.debug(`to ${said.target}: ${said.text}`);
   }
@@ -142,6 +144,6 @@ export class IrcConnection extends BaseConnection<typeof parameters> {
     const error = UNDELIVERED.has(line.command) && refusalOf(line);
     if (!error) return;
     const [, target = ''] = line.params;
-    (this.rooms.called(target) ?? this.chats.get(this.contactHandles.lookUp(target) ?? 0))?.undelivered(error);
+    (this.rooms.lookUp(target) ?? this.chats.lookUp(target))?.undelivered(error);
   }
 }

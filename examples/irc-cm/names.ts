@@ -10,7 +10,7 @@ export function checkNick(nick: string): string {
 }
 
 export function checkRoomName(name: string): string {
-  if (!isRoomName(name)) throw new TelepathyError('InvalidHandle', `'${name}' is not a room's name, such as #lounge`);
+  if (!ROOM.test(name)) throw new TelepathyError('InvalidHandle', `'${name}' is not a room's name, such as #lounge`);
   return name;
 }
 
@@ -30,5 +30,3 @@ export function foldCase(name: string, mapping = 'ascii'): string {
   const capitals = Object.hasOwn(CAPITALS, mapping) ? CAPITALS[mapping] : undefined;
   return name.replace(capitals ?? /[A-Z]/g, (capital) => String.fromCharCode(capital.charCodeAt(0) + 32));
 }
-
-export const isRoomName = (name: string): boolean => ROOM.test(name);

@@ -45,7 +45,7 @@ export class RoomChannel extends ChatChannel {
   private ownModes: Modes = new Map();
 
   get isMember(): boolean {
-    return this.group.standingOf(this.selfHandle) === 'members';
+    return this.group.selfStanding === 'members';
   }
 
   /** Mission Control closes the channels of a client that has crashed. That must not take the user out of the room. */
@@ -125,7 +125,7 @@ export class RoomChannel extends ChatChannel {
   /** Also while a join is on its way, or the server would keep us in a room that has no channel. */
   private part(message: string): void {
     const { server } = this.connection;
-    const standing = this.group.standingOf(this.selfHandle);
+    const standing = this.group.selfStanding;
     if (standing && standing !== 'localPending') server.send(server.withText(`PART ${this.targetId}`, message));
   }
 
@@ -142,7 +142,7 @@ export class RoomChannel extends ChatChannel {
 
   private async setTopic(text: string): Promise<void> {
     // Some servers say nothing when a topic stays the same.
-    if (text === this.subject.value.text) return;
+    if (text === this.subject.text) return;
     const { server } = this.connection;
     await this.ask(server.withText(`TOPIC ${this.targetId}`, text), ({ command, nick, params }) => {
       return command === 'TOPIC' && server.isSame(nick, server.nick) && server.isSame(this.targetId, params[0]);

@@ -1,7 +1,5 @@
 import { ChannelGroupChangeReason as Reason, ChannelManager, ChannelType, HandleType, RoomMixin } from 'telepathy-ts';
 import type { ChangeDetails, Handle } from 'telepathy-ts';
-import type { IrcConnection } from './irc-connection';
-import { isRoomName } from './names';
 import { RoomChannel } from './room-channel';
 
 /** Each unanswered invitation is a channel, and probably a window. */
@@ -9,16 +7,12 @@ export const MAX_INVITATIONS = 32;
 
 /** Keeps the rooms, and tells each what the server says of it. */
 export class RoomManager extends ChannelManager<RoomChannel> {
-  constructor(private readonly irc: IrcConnection) {
-    super({ type: ChannelType.Text, target: HandleType.Room, channel: RoomChannel, allow: [RoomMixin.requestable] });
-  }
-
-  called(name: string): RoomChannel | undefined {
-    return isRoomName(name) ? this.get(this.irc.roomHandles.lookUp(name) ?? 0) : undefined;
+  constructor() {
+    super({ type: ChannelType.Text, target: HandleType.Room, channel: RoomChannel, allow: [RoomMixin.requestable()] });
   }
 
   protected override connected(): void {
-    const { irc } = this;
+    const irc = this.connection;
     const { client } = irc.server;
     client.on('join', ({ channel, nick }) => this.joined(channel, irc.meet(nick)));
     client.on('part', ({ channel, nick, message }) => {
@@ -37,38 +31,37 @@ export class RoomManager extends ChannelManager<RoomChannel> {
     client.on('invite', ({ channel, nick, invited }) => {
       if (irc.meet(invited) === irc.selfHandle) this.invited(channel, irc.meet(nick));
     });
-    client.on('mode', ({ target, modes }) => this.called(target)?.modesChanged(modes, false));
-    client.on('channel info', ({ channel, modes }) => modes && this.called(channel)?.modesChanged(modes, true));
+    client.on('mode', ({ target, modes }) => this.lookUp(target)?.modesChanged(modes, false));
+    client.on('channel info', ({ channel, modes }) => modes && this.lookUp(channel)?.modesChanged(modes, true));
     client.on('topic', ({ channel, topic: text, nick, time = Date.now() }) => {
-      this.called(channel)?.subject.update(nick ? { text, actor: irc.meet(nick), time: new Date(time) } : { text });
+      this.lookUp(channel)?.subject.update(nick ? { text, actor: irc.meet(nick), time: new Date(time) } : { text });
     });
     client.on('topicsetby', ({ channel, nick, when }) => {
-      const subject = this.called(channel)?.subject;
-      subject?.update({ text: subject.value.text, actor: irc.meet(nick), time: new Date(Number(when) * 1000) });
+      const subject = this.lookUp(channel)?.subject;
+      subject?.update({ text: subject.text, actor: irc.meet(nick), time: new Date(Number(when) * 1000) });
     });
   }
 
   private joined(name: string, contact: Handle): void {
-    if (contact === this.irc.selfHandle)
-      this.ensure(this.irc.roomHandles.ensure(name)).group.update({ remotePending: [contact] });
-    else if (contact) this.called(name)?.group.update({ members: [contact], actor: contact });
+    if (contact === this.connection.selfHandle)
+      this.ensure(this.connection.roomHandles.ensure(name)).group.update({ remotePending: [contact] });
+    else if (contact) this.lookUp(name)?.group.update({ members: [contact], actor: contact });
   }
 
   private removed(name: string, contact: Handle, details: ChangeDetails): void {
-    const room = this.called(name);
-    if (contact !== this.irc.selfHandle) room?.group.update({ removed: contact ? [contact] : [], ...details });
+    const room = this.lookUp(name);
+    if (contact !== this.connection.selfHandle) room?.group.update({ removed: contact ? [contact] : [], ...details });
     // The echo of our own PART may find that the user has asked for the room again.
     else if (room?.isMember) room.group.eject(details);
-    this.irc.people.left(contact, [...this]);
+    this.connection.away.left(contact, [...this]);
   }
 
   private invited(name: string, actor: Handle): void {
-    const { roomHandles, selfHandle } = this.irc;
-    const unanswered = [...this].filter(({ group }) => group.standingOf(selfHandle) === 'localPending');
-    if (this.called(name) || unanswered.length >= MAX_INVITATIONS) return;
-    this.add({ target: roomHandles.ensure(name), initiator: actor }, (init) => {
+    const unanswered = [...this].filter(({ group }) => group.selfStanding === 'localPending');
+    if (this.lookUp(name) || unanswered.length >= MAX_INVITATIONS) return;
+    this.add({ target: this.connection.roomHandles.ensure(name), initiator: actor }, (init) => {
       const room = new RoomChannel(init);
-      room.group.update({ localPending: [selfHandle], actor, reason: Reason.Invited });
+      room.group.invited(actor);
       return room;
     });
   }

@@ -5,12 +5,12 @@ import { OobReceiver } from './files/oob-receiver';
 import { SiReceiver } from './files/si-receiver';
 import type { Offer, ShownOffer } from './files/transfer';
 import { IncomingFileChannel } from './incoming-file-channel';
-import { OutgoingFileChannel, type FileConnection } from './outgoing-file-channel';
+import { OutgoingFileChannel } from './outgoing-file-channel';
 import type { IqRequest } from './xmpp/iq-router';
 import { NS } from './xmpp/namespaces';
 import { StanzaError } from './xmpp/stanza-error';
 
-/** Opens file channels, for the user's requests and for others' offers. Its connection must be a `FileConnection`. */
+/** Opens file channels, for the user's requests and for others' offers. */
 export class FileManager extends ChannelManager<IncomingFileChannel | OutgoingFileChannel> {
   constructor() {
     super({
@@ -22,7 +22,7 @@ export class FileManager extends ChannelManager<IncomingFileChannel | OutgoingFi
   }
 
   protected override connected(): void {
-    const { network, signal } = this.connection as FileConnection;
+    const { network, signal } = this.connection;
     const { contacts, switchboard } = network;
     for (const Receiver of [OobReceiver, SiReceiver]) {
       new Receiver(

@@ -2,9 +2,10 @@ import { BaseChannel, IncomingFileMixin, type ChannelInit } from 'telepathy-ts';
 import { fileErrorOf } from './file-error-of';
 import { holdGcHeadroom } from './files/gc-headroom';
 import type { Offer } from './files/transfer';
+import type { FileConnection } from './outgoing-file-channel';
 
 /** A file that a contact offers. */
-export class IncomingFileChannel extends BaseChannel {
+export class IncomingFileChannel extends BaseChannel<FileConnection> {
   readonly transfer: IncomingFileMixin;
   accepted = false;
 

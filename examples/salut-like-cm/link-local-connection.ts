@@ -53,7 +53,7 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     const { 'first-name': firstName, 'last-name': lastName, nickname, email, jid } = this.parameters;
     this.network.describe({ firstName, lastName, nickname, email, jid });
     this.network.contacts.watch({
-      gone: ({ name }) => this.chats.get(this.contactHandles.ensure(name))?.contactLeft(),
+      gone: ({ name }) => this.chats.lookUp(name)?.contactLeft(),
     });
     this.roster.start();
     const selfId = await this.network.join(publishedName(this.parameters));

@@ -65,7 +65,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
 
   /** The user has been invited, and has not answered. */
   get unanswered(): boolean {
-    return this.group.standingOf(this.group.selfHandle) === 'localPending';
+    return this.group.selfStanding === 'localPending';
   }
 
   /** Nothing is opened or sent until the user accepts. */
@@ -73,7 +73,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
     if (this.room) return this.room.heardOf(group);
     this.invitedTo = group;
     this.group.permit({ invite: false });
-    this.group.update({ localPending: [this.group.selfHandle], actor: inviter, reason: Reason.Invited, message });
+    this.group.invited(inviter, message);
   }
 
   /** Starts to enter the room, unless that has been done. */
@@ -83,7 +83,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
     const options = { name: this.targetId, ownName, group: this.invitedTo, listener: this.listener() };
     this.room = withTelepathyErrors(() => network.rooms.enter(options));
     this.group.permit({ invite: true });
-    this.group.update({ remotePending: [this.group.selfHandle], actor: this.group.selfHandle });
+    this.group.update({ remotePending: [this.selfHandle], actor: this.selfHandle });
   }
 
   protected override opening(): void {
@@ -93,7 +93,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
   private listener(): RoomListener {
     return {
       entered: () => {
-        this.group.update({ members: [this.group.selfHandle], actor: this.group.selfHandle });
+        this.group.update({ members: [this.selfHandle], actor: this.selfHandle });
         this.subject.permit(true);
         this.config.permit(true);
         this.config.markRetrieved();

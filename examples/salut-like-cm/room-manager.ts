@@ -13,14 +13,13 @@ export class RoomManager extends ChannelManager<RoomChannel> {
       type: ChannelType.Text,
       target: HandleType.Room,
       channel: RoomChannel,
-      allow: [RoomMixin.requestable, ConferenceMixin.requestable(() => `chat-${crypto.randomUUID().slice(0, 8)}`)],
+      allow: [RoomMixin.requestable(), ConferenceMixin.requestable(() => `chat-${crypto.randomUUID().slice(0, 8)}`)],
     });
   }
 
   /** Shows an invitation to the user. Returns false if too many await an answer already. */
   offer(inviter: Handle, invitation: Invitation): boolean {
-    const handles = this.connection.handles(HandleType.Room);
-    const open = this.get(handles.lookUp(invitation.room) ?? 0);
+    const open = this.lookUp(invitation.room);
     if (open) {
       open.invited(inviter, invitation);
       return true;
@@ -29,7 +28,7 @@ export class RoomManager extends ChannelManager<RoomChannel> {
     const waiting = [...this].filter(({ unanswered }) => unanswered);
     const theirs = waiting.filter(({ initiatorHandle }) => initiatorHandle === inviter);
     if (waiting.length >= MAX_INVITATIONS || theirs.length >= MAX_INVITATIONS_PER_CONTACT) return false;
-    this.add({ target: handles.ensure(invitation.room), initiator: inviter }, (init) => {
+    this.add({ target: this.connection.roomHandles.ensure(invitation.room), initiator: inviter }, (init) => {
       const channel = new RoomChannel(init);
       channel.invited(inviter, invitation);
       return channel;

@@ -1,4 +1,4 @@
-import type { DetailedPeerCertificate, TLSSocket } from 'node:tls';
+import { checkServerIdentity, type DetailedPeerCertificate, type TLSSocket } from 'node:tls';
 import * as internal from '../base-channel/internal';
 import { ChannelManager } from '../base-connection/channel-manager';
 import { ConnectionMixin } from '../base-connection/connection-mixin';
@@ -8,7 +8,11 @@ import { HandleType } from '../spec/generated/connection';
 import { CertificateChannel } from './certificate-channel';
 import { verificationError } from './certificate-errors';
 
-/** Lets a connection ask the user about a server's certificate. */
+/**
+ * Lets a connection ask the user about a server's certificate.
+ *
+ * @sealed
+ */
 export class CertificateMixin extends ConnectionMixin {
   private readonly channels = new ChannelManager({
     type: ChannelTypeServerTLSConnection.name,
@@ -23,11 +27,12 @@ export class CertificateMixin extends ConnectionMixin {
    * `secureConnect`, and write nothing before it resolves.
    */
   async verify(socket: TLSSocket, hostname: string): Promise<void> {
-    if (socket.authorized) return;
+    const fault = faultOf(socket, hostname);
+    if (fault === undefined) return;
     try {
       const chain = chainOf(socket);
       if (chain.length === 0) throw new TelepathyError('Cert.NotProvided', `${hostname} has given no certificate`);
-      const doubted = { hostname, chain, doubt: verificationError(String(socket.authorizationError), hostname) };
+      const doubted = { hostname, chain, doubt: verificationError(fault, hostname) };
       await this.channels.add({}, (init) => new CertificateChannel(init, this.connection[internal.bus], doubted))
         .accepted;
     } catch (error) {
@@ -35,6 +40,12 @@ export class CertificateMixin extends ConnectionMixin {
       throw error;
     }
   }
+}
+
+/** Node has checked the name that was dialled, which after an SRV look-up is not the one that the user gave. */
+function faultOf(socket: TLSSocket, hostname: string): string | undefined {
+  if (!socket.authorized) return String(socket.authorizationError);
+  return checkServerIdentity(hostname, socket.getPeerCertificate()) && 'ERR_TLS_CERT_ALTNAME_INVALID';
 }
 
 /** A root certificate is its own issuer. */

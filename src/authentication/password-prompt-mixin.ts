@@ -6,7 +6,11 @@ import { ChannelTypeServerAuthentication } from '../spec/generated/channel-type-
 import { HandleType } from '../spec/generated/connection';
 import { PasswordChannel, type PasswordPrompt } from './password-channel';
 
-/** Lets a connection ask the user for a password, so that it need not be stored with the account. */
+/**
+ * Lets a connection ask the user for a password, so that it need not be stored with the account.
+ *
+ * @sealed
+ */
 export class PasswordPromptMixin extends ConnectionMixin {
   private readonly channels = new ChannelManager({
     type: ChannelTypeServerAuthentication.name,

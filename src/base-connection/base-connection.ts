@@ -28,8 +28,9 @@ const SHUT_DOWN_TIMEOUT = 3000;
 
 /** What the framework gives a connection's constructor. Pass it on to `super` as it is. */
 export interface ConnectionInit {
-  readonly protocol: { readonly name: string; normalizeContact(id: string): string };
   readonly busName: string;
+  /** @internal */
+  readonly protocol: { readonly name: string; normalizeContact(id: string): string };
   /** @internal */
   readonly parameters: object;
   /** @internal */
@@ -44,8 +45,8 @@ export interface ConnectResult {
 /**
  * One account's connection. A subclass implements `connect`, `manage`s channel managers and `use`s mixins.
  *
- * Its constructor must only declare: open nothing and start nothing before `connect`. The framework constructs one
- * with empty parameters, and never connects it, to learn what to advertise for the protocol.
+ * Its constructor must only declare: open nothing and start nothing before `connect`. To learn what to advertise for
+ * the protocol, the framework constructs one whose parameters have their defaults or are empty, and never connects it.
  *
  * @typeParam S - The type of the protocol's parameter specs.
  */
@@ -159,15 +160,19 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   /**
    * Says goodbye on the network. Called once if `connect` was, even if that failed or is still running, after the
    * signal has aborted and the channels have closed. The bus name is released when it ends, or after 3 seconds.
+   * A throw is logged.
    */
   protected shutDown?(): Awaitable<void>;
 
-  /** The normalizer of contact handles, by default the protocol's. Override it for rules that the server sets. */
+  /**
+   * The normalizer of contact handles, by default the protocol's. Override it for rules that the server sets. Its result
+   * must normalize to itself. Throw InvalidHandle for an identifier that cannot be a contact's.
+   */
   protected normalizeContact(id: string): string {
     return this.#protocol.normalizeContact(id);
   }
 
-  /** The normalizer of room handles. By default a room's name is taken as it is. */
+  /** As `normalizeContact`, for rooms. By default a room's name is taken as it is. */
   protected normalizeRoom(id: string): string {
     return id;
   }
@@ -230,7 +235,7 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
     return this.#mixins.flatMap((mixin) => mixin[internal.authentication]?.type ?? []);
   }
 
-  /** @internal Moves all that is known of a contact to their new handle. */
+  /** @internal Tells the mixins and the channels that a contact has a new handle. */
   [internal.rename](from: Handle, to: Handle): void {
     if (from === this.#self) {
       this.#self = to;

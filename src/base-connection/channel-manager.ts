@@ -41,7 +41,8 @@ export type StatusHook = 'connecting' | 'connected' | 'closeAll' | 'disconnected
 
 /**
  * Makes and keeps a connection's channels of one type and one kind of target. Give it to the connection's `manage`.
- * Subclass it to decide on requests yourself, or to follow the connection's status.
+ * Subclass it to decide on requests yourself, or to follow the connection's status. A throw from a status hook is logged,
+ * and changes nothing.
  */
 export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iterable<C> {
   /** @internal */
@@ -74,6 +75,12 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
     return this.#byTarget.get(target);
   }
 
+  /** As `get`, by the target's identifier. It makes no handle, so it suits identifiers from the network. */
+  lookUp(id: string): C | undefined {
+    const target = this.connection.handles(this.options.target).lookUp(id);
+    return target === undefined ? undefined : this.get(target);
+  }
+
   /** The channel for a target, opened and announced now if there is none: call it when a message arrives. */
   ensure(target: Handle, initiator?: Handle): C {
     return this.get(target) ?? this.add({ target, initiator });
@@ -97,7 +104,8 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
     return channel;
   }
 
-  protected get connection(): ChannelConnection {
+  /** The connection that manages this, as its channels' class declares it. */
+  protected get connection(): C['connection'] {
     return this.#attached.connection;
   }
 

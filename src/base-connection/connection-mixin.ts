@@ -35,7 +35,10 @@ export abstract class ConnectionMixin extends Mixin<BaseConnection> {
     this.connected?.();
   }
 
-  /** Called once, right after clients are told that the connection is up. For its end, use the connection's signal. */
+  /**
+   * Called once, right after clients are told that the connection is up. A throw disconnects. For the connection's end,
+   * use its signal.
+   */
   protected connected?(): void;
 
   protected get connection(): BaseConnection {

@@ -77,6 +77,11 @@ export class Group extends ChannelPart {
     return (this.flags & (PERMISSION_FLAGS.get(action) ?? 0)) !== 0;
   }
 
+  /** The set that the user is in, if any. */
+  get selfStanding(): Standing | undefined {
+    return this.standingOf(this.self);
+  }
+
   /** The set that a contact is in, if any. */
   standingOf(contact: Contact | undefined): Standing | undefined {
     return (['members', 'localPending', 'remotePending'] as const).find(

@@ -23,7 +23,11 @@ export interface AliasOptions {
   lookUp?(contacts: readonly Handle[]): Awaitable<void>;
 }
 
-/** Aliasing: the names to show for contacts. A contact with no alias goes by their identifier. */
+/**
+ * Aliasing: the names to show for contacts. A contact with no alias goes by their identifier.
+ *
+ * @sealed
+ */
 export class AliasMixin extends ConnectionMixin {
   private readonly aliases = new Map<Handle, string>();
   private readonly lookUps = new Map<Handle, Promise<void>>();

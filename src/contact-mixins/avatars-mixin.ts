@@ -40,7 +40,11 @@ interface Fetch {
   readonly result: Promise<IdentifiedAvatar | undefined>;
 }
 
-/** Avatars: the pictures of the user and the contacts. The mixin keeps tokens; caching images is for clients. */
+/**
+ * Avatars: the pictures of the user and the contacts. The mixin keeps tokens; caching images is for clients.
+ *
+ * @sealed
+ */
 export class AvatarsMixin extends ConnectionMixin {
   private readonly tokens = new Map<Handle, string>();
   private readonly fetches = new Map<Handle, Fetch>();

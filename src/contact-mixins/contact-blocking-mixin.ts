@@ -30,7 +30,11 @@ export interface ContactBlockingOptions {
   unblock(contacts: readonly Handle[]): Awaitable<void>;
 }
 
-/** ContactBlocking: the contacts that the user refuses to hear from. Enforcing that is the protocol's job. */
+/**
+ * ContactBlocking: the contacts that the user refuses to hear from. Enforcing that is the protocol's job.
+ *
+ * @sealed
+ */
 export class ContactBlockingMixin extends ConnectionMixin {
   private readonly blocked = new Intset();
   private readonly turns = new Turns();

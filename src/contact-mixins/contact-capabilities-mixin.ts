@@ -26,7 +26,11 @@ export interface ContactCapabilitiesOptions {
   advertise?(clients: ClientCapabilities): Awaitable<void>;
 }
 
-/** ContactCapabilities: which channels will work with each contact, and which the user's clients can take. */
+/**
+ * ContactCapabilities: which channels will work with each contact, and which the user's clients can take.
+ *
+ * @sealed
+ */
 export class ContactCapabilitiesMixin extends ConnectionMixin {
   private readonly known = new Map<Handle, Capabilities>();
   private readonly handlers = new Map<string, HandlerCapabilities>();

@@ -15,7 +15,11 @@ import { Turns } from './turns';
 
 type Membership = readonly [contact: Handle, groups: readonly string[]];
 
-/** ContactGroups: the groups of a contact list. Clients see them once that list is retrieved. */
+/**
+ * ContactGroups: the groups of a contact list. Clients see them once that list is retrieved.
+ *
+ * @sealed
+ */
 export class ContactGroupsMixin extends ConnectionMixin {
   private readonly table = new GroupTable();
   /** Contacts whose groups the server cannot keep yet. */

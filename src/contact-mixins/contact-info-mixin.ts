@@ -40,7 +40,11 @@ export interface ContactInfoOptions {
   readonly supportedFields?: readonly SupportedInfoField[];
 }
 
-/** ContactInfo: the vCards of the user and the contacts, whether the protocol pushes them or has to be asked. */
+/**
+ * ContactInfo: the vCards of the user and the contacts, whether the protocol pushes them or has to be asked.
+ *
+ * @sealed
+ */
 export class ContactInfoMixin extends ConnectionMixin {
   private readonly cards = new Map<Handle, readonly InfoField[]>();
   private readonly fetches = new Map<Handle, Promise<readonly InfoField[] | undefined>>();

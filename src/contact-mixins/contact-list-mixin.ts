@@ -37,7 +37,11 @@ export interface ContactListFollower {
 
 const STRANGER: Subscriptions = { subscribe: No, publish: No, publishRequest: '' };
 
-/** ContactList: the user's roster, or whoever is nearby. Clients see nothing of it until it is retrieved. */
+/**
+ * ContactList: the user's roster, or whoever is nearby. Clients see nothing of it until it is retrieved.
+ *
+ * @sealed
+ */
 export class ContactListMixin extends ConnectionMixin {
   /** @internal */
   readonly followers: ContactListFollower[] = [];

@@ -33,7 +33,11 @@ const isOnline = (type: Type): boolean => type !== Type.Offline && type !== Type
 const isSettable = ({ type, settable = true }: StatusSpec): boolean => settable && isOnline(type);
 const hasMessage = ({ type, canHaveMessage = isOnline(type) }: StatusSpec): boolean => canHaveMessage;
 
-/** SimplePresence: the user's status, which can be set before connecting, and the contacts'. */
+/**
+ * SimplePresence: the user's status, which can be set before connecting, and the contacts'.
+ *
+ * @sealed
+ */
 export class PresenceMixin<Status extends string = string> extends ConnectionMixin {
   /** Contacts that have the fallback status are left out. */
   private readonly contacts = new Map<Handle, SimplePresence>();

@@ -13,7 +13,11 @@ export interface RenamingOptions {
   rename(id: string): Awaitable<void>;
 }
 
-/** Renaming: for protocols on which a contact's identifier can change. */
+/**
+ * Renaming: for protocols on which a contact's identifier can change.
+ *
+ * @sealed
+ */
 export class RenamingMixin extends ConnectionMixin {
   private readonly dbus: Implementation<typeof ConnectionInterfaceRenaming> = this.implement(
     ConnectionInterfaceRenaming,
@@ -30,7 +34,10 @@ export class RenamingMixin extends ConnectionMixin {
     super();
   }
 
-  /** Someone has another identifier. They keep their place in every group, and if it is the user, the self contact changes. */
+  /**
+   * Someone has another identifier. Their presence, avatar, vCard, capabilities and place in every room move to it; their
+   * alias and their entries in the contact list do not. If it is the user, the self contact changes.
+   */
   renamed(from: Handle, to: Handle): void {
     this.connection.contactHandles.check([from, to]);
     if (from === to) return;

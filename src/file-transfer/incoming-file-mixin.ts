@@ -25,11 +25,18 @@ export interface IncomingFileOptions extends FileTransferOptions {
     write: (bytes: Readable, offset?: number) => Promise<void>,
     signal: AbortSignal,
   ): Awaitable<void>;
-  /** Tells the other side no. Called if the channel closes, for whatever reason, while the offer stands unanswered. */
+  /**
+   * Tells the other side no. Called if the channel closes, for whatever reason, while the offer stands unanswered.
+   * Nothing waits for it, and a throw is logged.
+   */
   decline?(): Awaitable<void>;
 }
 
-/** The FileTransfer channel type, for a file that the other side offers. */
+/**
+ * The FileTransfer channel type, for a file that the other side offers.
+ *
+ * @sealed
+ */
 export class IncomingFileMixin extends FileTransferMixin {
   private accepting = false;
   /** The other side needs no refusal: it has been told yes, or has withdrawn the offer. */

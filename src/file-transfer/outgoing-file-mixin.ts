@@ -31,7 +31,11 @@ export interface OutgoingFileOptions extends FileTransferOptions {
   send(file: OutgoingFile, read: (offset?: number) => Promise<Readable>, signal: AbortSignal): Promise<void>;
 }
 
-/** The FileTransfer channel type, for a file that a client has asked to send. */
+/**
+ * The FileTransfer channel type, for a file that a client has asked to send.
+ *
+ * @sealed
+ */
 export class OutgoingFileMixin extends FileTransferMixin {
   private requestedFile?: OutgoingFile;
   private providing = false;

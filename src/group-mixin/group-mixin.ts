@@ -14,7 +14,11 @@ import { HandleOwners } from './handle-owners';
 import { legacyGroupMethods } from './legacy';
 import { eachMove, Membership, type Moves } from './membership';
 
-/** Group: who is in a channel, who waits to be, and what the user may do about it. */
+/**
+ * Group: who is in a channel, who waits to be, and what the user may do about it.
+ *
+ * @sealed
+ */
 export class GroupMixin extends ChannelMixin {
   private readonly sets = new Membership();
   private readonly specific = new HandleOwners((contact) => this.options.isChannelSpecific?.(contact) ?? false);
@@ -66,6 +70,11 @@ export class GroupMixin extends ChannelMixin {
     return this.currentFlags;
   }
 
+  /** The set that the user is in, if any. */
+  get selfStanding(): Standing | undefined {
+    return this.standingOf(this.self);
+  }
+
   /** The set that a contact is in, if any. */
   standingOf(contact: Handle): Standing | undefined {
     return this.sets.standingOf(contact);
@@ -113,6 +122,11 @@ export class GroupMixin extends ChannelMixin {
     });
   }
 
+  /** The user has been invited, and is local pending until they answer. */
+  invited(actor: Handle, message?: string): void {
+    this.update({ localPending: [this.self], actor, reason: ChannelGroupChangeReason.Invited, message });
+  }
+
   /** Someone's identifier has changed. They keep their place, and their owner if the handles are channel-specific. */
   rename(from: Handle, to: Handle): void {
     if (from === to) return;
@@ -132,7 +146,7 @@ export class GroupMixin extends ChannelMixin {
     this.update({ ...details, removed: [this.self] });
     inBackground('closing a room', async () => {
       await this.channel.close();
-      if (this.channel.signal.aborted || this.standingOf(this.self)) return;
+      if (this.channel.signal.aborted || this.selfStanding) return;
       this.update({ removed: [...this.members, ...this.localPending, ...this.remotePending] });
     });
   }

@@ -25,7 +25,10 @@ export interface GroupOptions {
   accept?(contacts: readonly Handle[], message: string): Awaitable<void>;
   /** Turns away local-pending contacts other than the user. Without it, they are removed at once. */
   reject?(contacts: readonly Handle[], message: string, reason: ChannelGroupChangeReason): Awaitable<void>;
-  /** The user leaves, or declines an invitation. When it returns, they are removed and the channel is destroyed. */
+  /**
+   * The user leaves, or declines an invitation. When it returns, they are removed and the channel is destroyed, which
+   * calls its `closing`. A client's Close calls only that.
+   */
   leave?(message: string, reason: ChannelGroupChangeReason): Awaitable<void>;
 
   /** The actions whose message reaches the other side, so that clients know when to ask for one. */

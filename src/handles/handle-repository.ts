@@ -3,15 +3,13 @@ import { TelepathyError } from '../bus/errors';
 /** A small integer that stands for a normalized identifier. Zero stands for nobody. */
 export type Handle = number;
 
-/** Returns the one spelling that all equivalent identifiers share. Throws InvalidHandle for an invalid one. */
-export type Normalizer = (id: string) => string;
-
 /** The handles of one type on one connection. A handle is never reused, and lasts as long as the connection. */
 export class HandleRepository {
   private readonly ids: string[] = [];
   private readonly handles = new Map<string, Handle>();
 
-  constructor(private readonly normalize: Normalizer = (id) => id) {}
+  /** @internal */
+  constructor(private readonly normalize: (id: string) => string = (id) => id) {}
 
   get size(): number {
     return this.ids.length;

@@ -43,6 +43,7 @@ export abstract class BaseProtocol<S extends ParameterSpecs = ParameterSpecs> {
   /**
    * Names the account that these parameters connect to. The name is public, so leave secrets out. A second connection
    * to one account is refused. By default it is the parameter `account`; with undefined, every connection is distinct.
+   * A throw fails the client's call.
    */
   identifyAccount(parameters: ParameterValues<S>): string | undefined {
     const { account } = parameters as { account?: unknown };

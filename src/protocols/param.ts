@@ -23,7 +23,7 @@ export interface ParameterOptions<T> {
 export interface ParameterSpec<T = unknown> extends TypedParameter<T> {
   readonly signature: string;
   readonly options: ParameterOptions<unknown>;
-  /** Stands in where the spec wants a value and there is no default. */
+  /** @internal Stands in where the spec wants a value and there is no default. */
   readonly empty: unknown;
 }
 

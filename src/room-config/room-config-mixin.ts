@@ -17,12 +17,16 @@ export interface RoomConfigOptions {
   /**
    * Asks the server for changes, which are well typed, mutable and permitted. Return when it has accepted them, and they
    * are applied, except for settings that you have `update`d meanwhile. Throw a TelepathyError, and nothing changes.
-   * Calls never overlap.
+   * Calls never overlap. Without this hook, clients cannot change any setting.
    */
   configure?(changes: Partial<RoomConfig>): Awaitable<void>;
 }
 
-/** RoomConfig1: a room's settings. Changes made in one run of code are signalled together, as far as they differ. */
+/**
+ * RoomConfig1: a room's settings. Changes made in one run of code are signalled together, as far as they differ.
+ *
+ * @sealed
+ */
 export class RoomConfigMixin extends ChannelMixin {
   private config = DEFAULT_ROOM_CONFIG;
   private mutable: readonly (keyof RoomConfig)[];

@@ -34,7 +34,11 @@ export function conferencesOf(channel: BaseChannel): ConferenceMixin[] {
   return [...(conferences.get(channel) ?? [])];
 }
 
-/** Conference: a room that continues one-to-one channels. Its invitees go to the group's `invite` hook. */
+/**
+ * Conference: a room that continues one-to-one channels. Its invitees go to the group's `invite` hook.
+ *
+ * @sealed
+ */
 export class ConferenceMixin extends ChannelMixin {
   private readonly merged = new Map<BaseChannel, Merged>();
   private known?: ConferenceStart;

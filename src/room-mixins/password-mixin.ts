@@ -12,7 +12,11 @@ export interface PasswordOptions {
   provide(password: string): Awaitable<boolean>;
 }
 
-/** Password: asks the user for the password of a room that they are joining. */
+/**
+ * Password: asks the user for the password of a room that they are joining.
+ *
+ * @sealed
+ */
 export class PasswordMixin extends ChannelMixin {
   private flags = 0;
   private trying = false;

@@ -23,7 +23,11 @@ export interface RoomListOptions {
   readonly server?: string;
 }
 
-/** The RoomList channel type. */
+/**
+ * The RoomList channel type.
+ *
+ * @sealed
+ */
 export class RoomListMixin extends ChannelMixin {
   private listing?: Lifetime;
 

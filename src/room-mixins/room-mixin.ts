@@ -14,20 +14,26 @@ export interface RoomOptions {
   readonly created?: Date;
 }
 
-/** Room2: what a room is called, and who made it. */
+/**
+ * Room2: what a room is called, and who made it.
+ *
+ * @sealed
+ */
 export class RoomMixin extends ChannelMixin {
   /** For a ChannelManager's `allow`, where a room's name is its identifier: lets clients ask for a room by RoomName. */
-  static readonly requestable: Requestable = {
-    ...requestable(ChannelInterfaceRoom, 'RoomName'),
-    target: (request) => request.properties(ChannelInterfaceRoom).RoomName,
-    check(request) {
-      const { connection, targetHandleType, targetHandle } = request;
-      const { RoomName } = request.properties(ChannelInterfaceRoom);
-      if (RoomName && targetHandle && connection.handles(targetHandleType).lookUp(RoomName) !== targetHandle) {
-        throw new TelepathyError('InvalidArgument', `the RoomName '${RoomName}' is not the name of the target`);
-      }
-    },
-  };
+  static requestable(): Requestable {
+    return {
+      ...requestable(ChannelInterfaceRoom, 'RoomName'),
+      target: (request) => request.properties(ChannelInterfaceRoom).RoomName,
+      check(request) {
+        const { connection, targetHandleType, targetHandle } = request;
+        const { RoomName } = request.properties(ChannelInterfaceRoom);
+        if (RoomName && targetHandle && connection.handles(targetHandleType).lookUp(RoomName) !== targetHandle) {
+          throw new TelepathyError('InvalidArgument', `the RoomName '${RoomName}' is not the name of the target`);
+        }
+      },
+    };
+  }
 
   constructor({ name, server = '', creator = 0, created }: RoomOptions = {}) {
     super();

@@ -12,7 +12,11 @@ export interface SplittableOptions {
   split(): Awaitable<void>;
 }
 
-/** Splittable: lets a one-to-one channel be taken back out of a conference. */
+/**
+ * Splittable: lets a one-to-one channel be taken back out of a conference.
+ *
+ * @sealed
+ */
 export class SplittableMixin extends ChannelMixin {
   constructor(options: SplittableOptions) {
     super();

@@ -22,7 +22,11 @@ export interface SubjectOptions {
   set?(text: string): Awaitable<void>;
 }
 
-/** Subject2: a room's topic. */
+/**
+ * Subject2: a room's topic.
+ *
+ * @sealed
+ */
 export class SubjectMixin extends ChannelMixin {
   private subject: Subject = { text: '' };
   private state = { Subject: '', Actor: '', ActorHandle: 0, Timestamp: timestampOf(undefined) };
@@ -43,8 +47,18 @@ export class SubjectMixin extends ChannelMixin {
     this.permitted = options.set !== undefined;
   }
 
-  get value(): Subject {
-    return this.subject;
+  get text(): string {
+    return this.subject.text;
+  }
+
+  /** Who set it, if known. */
+  get actor(): Handle | undefined {
+    return this.subject.actor;
+  }
+
+  /** When, if known. */
+  get time(): Date | undefined {
+    return this.subject.time;
   }
 
   /** Records the subject, and signals what differs. */

@@ -17,7 +17,11 @@ export interface ChatStateOptions {
   send(state: ChannelChatState): Awaitable<void>;
 }
 
-/** Typing notifications. */
+/**
+ * Typing notifications.
+ *
+ * @sealed
+ */
 export class ChatStateMixin extends ChannelMixin {
   /** Inactive, which clients assume, is left out. */
   private readonly states = new Map<Handle, ChannelChatState>();

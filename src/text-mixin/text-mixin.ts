@@ -37,7 +37,7 @@ export interface TextOptions {
   /**
    * Called with true when unread messages have piled up: stop reading from the network for this channel, if the protocol
    * allows that. Called with false when enough have been acknowledged, or the channel has gone. Messages that still come
-   * are kept.
+   * are kept. A throw is logged.
    */
   pause?(paused: boolean): void;
 }
@@ -52,7 +52,11 @@ const REPORT_FLAGS: Readonly<Record<ReportKind, { offered: number; asked: number
 const flagsOf = (kinds: readonly ReportKind[], which: 'offered' | 'asked'): number =>
   kinds.reduce((flags, kind) => flags | REPORT_FLAGS[kind][which], 0);
 
-/** The Text channel type with its Messages interface: sending, the queue of unread messages, and delivery reports. */
+/**
+ * The Text channel type with its Messages interface: sending, the queue of unread messages, and delivery reports.
+ *
+ * @sealed
+ */
 export class TextMixin extends ChannelMixin {
   private readonly pending = new PendingQueue({
     shown: (pending) => {

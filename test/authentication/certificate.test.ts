@@ -36,7 +36,7 @@ describeWithPeers(['openssl'], 'CertificateMixin', () => {
   afterAll(() => server.close());
 
   /** A connection to a server whose certificate has a trusted issuer and the wrong name. */
-  async function doubted() {
+  async function doubted(servername = 'irc.test') {
     const sent = jest.fn();
     class Secure extends BaseConnection<typeof accountOnly> {
       readonly certificates = this.use(new CertificateMixin());
@@ -45,7 +45,7 @@ describeWithPeers(['openssl'], 'CertificateMixin', () => {
         const socket = connect({
           host: '127.0.0.1',
           port,
-          servername: 'irc.test',
+          servername,
           ca: cert,
           rejectUnauthorized: false,
         });
@@ -83,8 +83,8 @@ describeWithPeers(['openssl'], 'CertificateMixin', () => {
     expect(session.wire.all('ConnectionError')[0][1]).toMatchObject(details);
   });
 
-  test('with nobody to ask, our own verdict stands', async () => {
-    const { channel, sent, ending } = await doubted();
+  test.each(['irc.test', 'other.test'])('with nobody to ask, our verdict stands (dialled as %s)', async (name) => {
+    const { channel, sent, ending } = await doubted(name);
     await channel.call(Channel, 'Close', []);
     expect([await ending(), sent.mock.calls]).toEqual([Reason.CertHostnameMismatch, []]);
   });

@@ -95,7 +95,7 @@ test('the password, the subject and the configuration follow the room', async ()
   const { password, subject, config, group } = channel;
   expect([await password.provide('barley'), password.needed]).toEqual([false, true]);
   expect([await password.provide('open sesame'), password.needed]).toEqual([true, false]);
-  expect(group.standingOf(group.self)).toBe('members');
+  expect(group.selfStanding).toBe('members');
 
   expect(subject.time).toBeUndefined();
   await subject.set('gold');

@@ -1,4 +1,4 @@
-import { HandleRepository } from '../../src';
+import { HandleRepository } from '../../src/handles/handle-repository';
 
 test('equivalent identifiers share a handle, and looking one up makes none', () => {
   const handles = new HandleRepository((id) => id.toLowerCase());

@@ -20,7 +20,7 @@ describe('Room2', () => {
   const named = (RoomName: string) => wrapProperties(Room, { RoomName }, { qualified: true });
 
   test('a room can be requested by name alone, and a name that contradicts the target is refused', async () => {
-    const { session } = await connect(() => ({ room: new RoomMixin() }), [RoomMixin.requestable]);
+    const { session } = await connect(() => ({ room: new RoomMixin() }), [RoomMixin.requestable()]);
     const byName = await session.ensure({ ...channelRequest(undefined, HandleType.None), ...named('lounge') });
     expect(await byName.getAll(Channel)).toMatchObject({ TargetID: 'lounge', TargetHandleType: HandleType.Room });
     expect(await byName.getAll(Room)).toEqual({
