@@ -60,6 +60,7 @@ const PARTS: Record<string, () => Promise<void>> = {
   attributes: compareCpu("contacts' attributes x 10", ON_IRC, workloads.contactAttributes, 5000, 0.5),
   properties: compareCpu('property reads', ON_IRC, workloads.propertyReads, 5000, 0.9),
   join: compareCpu('members joined', ON_IRC, workloads.joinRoom, 5000, 1),
+  'second-join': compareCpu('members in a second room', ON_IRC, workloads.joinSecondRoom, 5000, 1),
   start: async () => {
     for (const { ours, peer } of [ON_IRC, ON_LAN]) await compareStartUp(ours, peer, 4 * runs);
   },

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import type { PropertyValues } from '../src/spec/descriptor';
 import { Channel } from '../src/spec/generated/channel';
 import { ChannelInterfaceGroup as Group } from '../src/spec/generated/channel-interface-group';
 import { ChannelInterfaceMessages as Messages } from '../src/spec/generated/channel-interface-messages';
@@ -70,17 +71,24 @@ export const propertyReads: Workload = ({ daemon, connection }, count) =>
 export const joinRoom: Workload = async ({ daemon, connection }, count, atPeak) => {
   const cost = await daemon.cost(async () => {
     const room = await open(connection, `#${count}`, HandleType.Room);
-    // Idle answers the request before it has the members.
-    const changed = when((done, signal) =>
-      room.subscribe(Group, 'MembersChanged', (_, added) => added.length >= count && done(), { signal }),
-    );
-    let group = await room.getAll(Group);
-    if (group.Members!.length <= count) group = await changed.then(() => room.getAll(Group));
+    let group: Partial<PropertyValues<typeof Group>> = {};
+    await when((done, signal) => {
+      const read = async () => (group = await room.getAll(Group)).Members!.length > count && done();
+      // Idle answers the request before it has the members.
+      room.subscribe(Group, 'MembersChanged', (_, added) => added.length >= count && void read(), { signal });
+      void read();
+    });
     const members = group.Members!.map((handle) => group.MemberIdentifiers!.get(handle));
     assert.deepEqual(members.sort(), ['me', ...numbered(count, 'user')].sort());
   });
   await atPeak?.();
   return cost;
+};
+
+/** The same, once a room of one other member has had the code for rooms loaded. */
+export const joinSecondRoom: Workload = async (scene, count) => {
+  await joinRoom(scene, 1);
+  return joinRoom(scene, count);
 };
 
 export const channels: Workload = async ({ daemon, connection }, count, atPeak) => {

@@ -1,6 +1,8 @@
 const INITIAL_CAPACITY = 1024;
 /** Memory beyond this, which a burst or one huge message has needed, is not kept for the next. */
 const MAX_KEPT_BYTES = 4 * 1024 * 1024;
+/** A little more than a full batch of ordinary messages. */
+const MAX_EXPECTED_BYTES = 144 * 1024;
 /** Up to this length, making room for three bytes a character is cheaper than measuring the string first. */
 const UNMEASURED_LENGTH = 4096;
 const EMPTY = Buffer.alloc(0);
@@ -20,7 +22,7 @@ export class WireWriter {
   depth = 0;
   private readonly spares: Buffer<ArrayBuffer>[] = [];
   /** The best guess at how much the next batch needs. */
-  private lastSize = 0;
+  private expectedSize = 0;
 
   /**
    * Hands over what has been written, and starts afresh. Pass the bytes to `recycle` when they are no longer needed:
@@ -28,7 +30,8 @@ export class WireWriter {
    */
   take(): Buffer<ArrayBuffer> {
     const bytes = this.buffer.subarray(0, this.position);
-    this.lastSize = this.position;
+    // In a burst, full batches alternate with remainders.
+    this.expectedSize = Math.min(Math.max(this.position * 1.125, this.expectedSize), MAX_EXPECTED_BYTES) | 0;
     this.replace(this.spares.pop() ?? EMPTY);
     this.position = 0;
     return bytes;
@@ -99,8 +102,7 @@ export class WireWriter {
   }
 
   private grow(needed: number): void {
-    const expected = Math.min(2 * this.lastSize, MAX_KEPT_BYTES);
-    const larger = Buffer.alloc(Math.max(needed, 2 * this.buffer.length, expected, INITIAL_CAPACITY));
+    const larger = Buffer.alloc(Math.max(needed, 2 * this.buffer.length, this.expectedSize, INITIAL_CAPACITY));
     this.buffer.copy(larger, 0, 0, this.position);
     this.replace(larger);
   }

@@ -62,7 +62,7 @@ export class AliasMixin extends ConnectionMixin {
   /** Records aliases, and signals those that changed, together. An empty one is forgotten. */
   update(aliases: Iterable<readonly [Handle, string]>): void {
     const { contactHandles, status } = this.connection;
-    const wanted = new Map(aliases);
+    const wanted = aliases instanceof Map ? (aliases as Map<Handle, string>) : new Map(aliases);
     wanted.forEach((_, contact) => contactHandles.inspect(contact));
 
     const changed: [Handle, string][] = [];

@@ -78,6 +78,8 @@ function messageOf(stanza: Element): ChatMessage | undefined {
 }
 
 function stateOf(stanza: Element): ChatState | undefined {
-  const element = stanza.elements.find(({ namespace }) => namespace === NS.chatStates);
-  return element && CHAT_STATES.find((state) => state === element.name);
+  for (const child of stanza.children) {
+    if (typeof child !== 'string' && child.namespace === NS.chatStates) return CHAT_STATES.find((state) => state === child.name);
+  }
+  return undefined;
 }

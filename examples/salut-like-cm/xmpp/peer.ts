@@ -48,7 +48,7 @@ export class Peer {
   private readonly streams = new Set<XmppStream>();
   private readonly waiters: Waiter[] = [];
   private readonly unconfirmed = new UnconfirmedStanzas();
-  /** The stream that carried each stanza. */
+  /** The stream that carried each IQ. */
   private readonly origins = new WeakMap<Element, XmppStream>();
   private dialling: Lifetime | undefined;
   private writer: XmppStream | undefined;
@@ -156,10 +156,11 @@ export class Peer {
 
   private applyPause(stream: XmppStream): void {
     if (this.paused) return stream.pause();
+    const { localAddress, remoteAddress } = stream.route;
     stream.read((stanza) => {
       this.unconfirmed.release(stream);
-      this.origins.set(stanza, stream);
-      this.host.received({ contact: this.name, stanza, ...stream.route });
+      if (stanza.name === 'iq') this.origins.set(stanza, stream);
+      this.host.received({ contact: this.name, stanza, localAddress, remoteAddress });
     });
   }
 
