@@ -1,6 +1,4 @@
 const INITIAL_CAPACITY = 1024;
-/** Memory beyond this, which a burst or one huge message has needed, is not kept for the next. */
-const MAX_KEPT_BYTES = 4 * 1024 * 1024;
 /** A little more than a full batch of ordinary messages. */
 const MAX_EXPECTED_BYTES = 144 * 1024;
 /** Up to this length, making room for three bytes a character is cheaper than measuring the string first. */
@@ -20,7 +18,8 @@ export class WireWriter {
   origin = 0;
   /** How many containers may enclose the value being written. */
   depth = 0;
-  private readonly spares: Buffer<ArrayBuffer>[] = [];
+  /** Held weakly, so that a program at rest keeps nothing of its last burst. */
+  private spares = new WeakRef<Buffer<ArrayBuffer>[]>([]);
   /** The best guess at how much the next batch needs. */
   private expectedSize = 0;
 
@@ -32,17 +31,16 @@ export class WireWriter {
     const bytes = this.buffer.subarray(0, this.position);
     // In a burst, full batches alternate with remainders.
     this.expectedSize = Math.min(Math.max(this.position * 1.125, this.expectedSize), MAX_EXPECTED_BYTES) | 0;
-    this.replace(this.spares.pop() ?? EMPTY);
+    this.replace(EMPTY);
     this.position = 0;
     return bytes;
   }
 
   recycle(bytes: Buffer<ArrayBuffer>): void {
-    const kept = this.spares.reduce((sum, spare) => sum + spare.length, bytes.buffer.byteLength);
-    if (kept > MAX_KEPT_BYTES) return;
     const memory = Buffer.from(bytes.fill(0).buffer);
-    if (this.buffer === EMPTY) this.replace(memory);
-    else this.spares.push(memory);
+    const spares = this.spares.deref();
+    if (spares) spares.push(memory);
+    else this.spares = new WeakRef([memory]);
   }
 
   /** Takes back what has been written since `position`. */
@@ -102,7 +100,10 @@ export class WireWriter {
   }
 
   private grow(needed: number): void {
-    const larger = Buffer.alloc(Math.max(needed, 2 * this.buffer.length, this.expectedSize, INITIAL_CAPACITY));
+    const least = Math.max(needed, 2 * this.buffer.length);
+    const spare = this.spares.deref()?.pop();
+    const larger =
+      spare && spare.length >= least ? spare : Buffer.alloc(Math.max(least, this.expectedSize, INITIAL_CAPACITY));
     this.buffer.copy(larger, 0, 0, this.position);
     this.replace(larger);
   }

@@ -1,16 +1,11 @@
 import { getEventListeners } from 'node:events';
-import { setImmediate } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { Channel, Connection, TextChannel } from '../../src/client';
 import { Lifetime } from '../../src/lifetime/lifetime';
+import { collectGarbage } from '../support/collect-garbage';
 import { matchRules } from './match-rules';
 import { useClient } from './use-client';
 
 const start = useClient();
-
-setFlagsFromString('--expose-gc');
-const collectGarbage: () => void = runInNewContext('gc');
 
 test('1,000 channels opened and closed leave no match rule, listener or proxy', async () => {
   const { connection, factory, served, session } = await start((factory) =>
@@ -50,8 +45,6 @@ test('1,000 channels opened and closed leave no match rule, listener or proxy', 
   expect([proxies.length, received]).toEqual([1000, 1000]);
   expect(await census()).toEqual(before);
 
-  // A WeakRef holds its target until the end of the turn.
-  await setImmediate();
-  collectGarbage();
+  await collectGarbage();
   expect(proxies.filter((proxy) => proxy.deref()).length).toBe(0);
 }, 180_000);
