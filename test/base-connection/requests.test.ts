@@ -65,6 +65,16 @@ test('a manager may queue a request, fail it or pass it on', async () => {
   ]);
 });
 
+test('a manager looks a channel up by its identifier, and makes no handle for a stranger', async () => {
+  const session = await connect(withChats(Chat));
+  const { chats, contactHandles } = session.connection;
+  const channel = await session.ensure(bob);
+  expect(chats.lookUp('bob')?.objectPath).toBe(channel.objectPath);
+  expect([chats.lookUp('eve'), chats.lookUp(''), contactHandles.lookUp('eve')]).toEqual(Array(3).fill(undefined));
+  await channel.call(Channel, 'Close', []);
+  expect(chats.lookUp('bob')).toBeUndefined();
+});
+
 test('an Ensure is not failed by the Close that follows it', async () => {
   const session = await connect(withChats(Chat));
   const channel = await session.ensure(bob);

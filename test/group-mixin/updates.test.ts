@@ -32,6 +32,14 @@ test('an update signals only what moved, with its details', async () => {
   ]);
 });
 
+test('an invitation makes the user local pending, with who asked and why', async () => {
+  const { group, heard, connection, ann } = await open(plainGroup);
+  group.invited(ann, 'lunch?');
+  expect(group.selfStanding).toBe('localPending');
+  const [changed] = await heard();
+  expect(changed).toEqual(['MembersChanged', 'lunch?', [], [], [connection.selfHandle], [], ann, Reason.Invited]);
+});
+
 test('a bad update throws and changes nothing', async () => {
   const { group, heard, ann } = await open(plainGroup);
   expect(() => group.update({ members: [ann, 999] })).toThrow('999 is not a valid handle');
