@@ -57,6 +57,7 @@ const SCALINGS: Scaling[] = [
 const PARTS: Record<string, () => Promise<void>> = {
   'irc-messages': compareCpu('IRC messages', ON_IRC, workloads.incomingMessages, 10_000, 0.6),
   'lan-messages': compareCpu('link-local messages', ON_LAN, workloads.incomingMessages, 10_000, 0.6),
+  'more-messages': compareCpu('more link-local messages', ON_LAN, workloads.moreMessages, 10_000, 0.6),
   attributes: compareCpu("contacts' attributes x 10", ON_IRC, workloads.contactAttributes, 5000, 0.5),
   properties: compareCpu('property reads', ON_IRC, workloads.propertyReads, 5000, 0.9),
   join: compareCpu('members joined', ON_IRC, workloads.joinRoom, 5000, 1),

@@ -44,6 +44,12 @@ export const acknowledgedMessages: Workload = async (scene, count, atPeak) => {
   return cost + more;
 };
 
+/** A second burst, once the first has been acknowledged and has had its code compiled. */
+export const moreMessages: Workload = async (scene, count) => {
+  await acknowledgedMessages(scene, count);
+  return incomingMessages(scene, count);
+};
+
 export const contactAttributes: Workload = async ({ daemon, connection }, count, atPeak) => {
   const ids = numbered(count, 'user');
   const handles = await connection.call(Connection, 'RequestHandles', [HandleType.Contact, ids]);
