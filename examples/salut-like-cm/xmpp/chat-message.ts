@@ -79,7 +79,8 @@ function messageOf(stanza: Element): ChatMessage | undefined {
 
 function stateOf(stanza: Element): ChatState | undefined {
   for (const child of stanza.children) {
-    if (typeof child !== 'string' && child.namespace === NS.chatStates) return CHAT_STATES.find((state) => state === child.name);
+    if (typeof child !== 'string' && child.namespace === NS.chatStates)
+      return CHAT_STATES.find((state) => state === child.name);
   }
   return undefined;
 }
