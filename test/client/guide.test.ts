@@ -7,10 +7,6 @@ const project = useProject();
 test("the guide's examples compile against the built package", async () => {
   const blocks = [...readFileSync(join(ROOT, 'docs/client.md'), 'utf8').matchAll(/^```ts\n(.*?)^```$/gms)];
   const files = blocks.map(([, code], index) => project.write(`example-${index}.mts`, code!));
-  const options = ['--noEmit', '--strict', '--skipLibCheck', '--module', 'node20', '--types', 'node'];
   expect(files).not.toEqual([]);
-  expect(await project.node([require.resolve('typescript/bin/tsc'), ...options, ...files])).toEqual({
-    status: 0,
-    output: '',
-  });
+  expect(await project.tsc('--noEmit', '--skipLibCheck', ...files)).toEqual({ status: 0, output: '' });
 });

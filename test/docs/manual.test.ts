@@ -12,18 +12,6 @@ test("the manual's examples compile against the built package", async () => {
     expect(blocks).not.toEqual([]);
     return blocks.map((code, index) => project.write(`${page.replace(/\W/g, '-')}-${index}.mts`, code));
   });
-  const options = [
-    '--noEmit',
-    '--strict',
-    '--noImplicitOverride',
-    '--skipLibCheck',
-    '--module',
-    'node20',
-    '--types',
-    'node',
-  ];
-  expect(await project.node([require.resolve('typescript/bin/tsc'), ...options, ...files])).toEqual({
-    status: 0,
-    output: '',
-  });
+  const compiled = await project.tsc('--noEmit', '--noImplicitOverride', '--skipLibCheck', ...files);
+  expect(compiled).toEqual({ status: 0, output: '' });
 });

@@ -32,5 +32,10 @@ export function useProject() {
     return Object.assign(ended, { child });
   }
 
-  return { folder, write, node };
+  /** Compiles there, as strictly as an author would. */
+  function tsc(...args: string[]) {
+    return node([require.resolve('typescript/bin/tsc'), '--strict', '--module', 'node20', '--types', 'node', ...args]);
+  }
+
+  return { folder, write, node, tsc };
 }

@@ -3,7 +3,7 @@ import { generateSources } from '../../../src/cli/generate/generate-sources';
 import { TP_NAMESPACE } from '../../../src/cli/xml-tree';
 import { ROOT, useProject } from '../../support/project';
 
-const { node, write } = useProject();
+const { node, tsc, write } = useProject();
 const xml = (members: string, name = 'Lamp') =>
   `<node xmlns:tp="${TP_NAMESPACE}">\n<interface name="com.example.${name}">${members}</interface></node>`;
 
@@ -54,11 +54,7 @@ test("an author's code compiles against the output and our declarations, and wro
     // @ts-expect-error
     values.old;`,
   );
-  const options = ['--noEmit', '--strict', '--module', 'node20', '--lib', 'es2023', '--types', 'node'];
-  expect(await node([require.resolve('typescript/bin/tsc'), ...options, 'author.ts'])).toEqual({
-    status: 0,
-    output: '',
-  });
+  expect(await tsc('--noEmit', '--lib', 'es2023', 'author.ts')).toEqual({ status: 0, output: '' });
 }, 180_000);
 
 test('the output runs in a package of ES modules', async () => {
@@ -71,10 +67,7 @@ test('the output runs in a package of ES modules', async () => {
     console.log(Lamp.name, ChannelType.Text);`,
   );
   await node([join(ROOT, 'dist/src/cli/main.js'), 'generate', 'modern/lamp.xml', '--out', 'modern/out']);
-  const options = ['--strict', '--skipLibCheck', '--module', 'node20', '--types', 'node'];
-  expect(await node([require.resolve('typescript/bin/tsc'), ...options, 'modern/main.ts'])).toMatchObject({
-    output: '',
-  });
+  expect(await tsc('--skipLibCheck', 'modern/main.ts')).toEqual({ status: 0, output: '' });
   expect((await node(['modern/main.js'])).output).toBe(
     'com.example.Lamp org.freedesktop.Telepathy.Channel.Type.Text\n',
   );
