@@ -9,15 +9,15 @@ import {
   type ConnectionInit,
   type ConnectResult,
 } from 'telepathy-ts';
-import { ChatChannel } from './chat-channel';
-import { FileManager } from './file-manager';
-import { Network } from './network';
+import { Network } from './network/network';
 import { publishedName, type parameters } from './parameters';
-import { RoomListChannel } from './room-list-channel';
-import { RoomManager } from './room-manager';
 import { decodeInvitation, type Invitation } from './rooms/invitation';
 import { isRoomName, ROOM_NAME_RULE } from './rooms/room-name';
-import { Roster } from './roster';
+import { ChatChannel } from './telepathy/chats/chat-channel';
+import { FileManager } from './telepathy/files/file-manager';
+import { RoomListChannel } from './telepathy/rooms/room-list-channel';
+import { RoomManager } from './telepathy/rooms/room-manager';
+import { Roster } from './telepathy/roster/roster';
 import { decodeChat } from './xmpp/chat-message';
 import type { Received } from './xmpp/peer';
 

@@ -1,5 +1,5 @@
 import { ConnectionInterfaceAvatars as Avatars } from '../../src/spec';
-import { avatarOf, picture } from '../examples/salut-like-cm/picture';
+import { avatarOf, picture } from '../examples/salut-like-cm/telepathy/roster/picture';
 import { User } from '../examples/salut-like-cm/user';
 import { Avahi, describeWithPeers, Lan } from '../lab';
 

@@ -1,7 +1,7 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { MANAGER_PREFIX } from '../../src/spec/well-known-names';
-import { avatarOf, picture } from '../examples/salut-like-cm/picture';
+import { avatarOf, picture } from '../examples/salut-like-cm/telepathy/roster/picture';
 import { DAEMON, User } from '../examples/salut-like-cm/user';
 import { describeWithPeers, Lan } from '../lab';
 

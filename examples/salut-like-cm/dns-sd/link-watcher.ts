@@ -1,5 +1,5 @@
 import { Lifetime, Logger, messageOf } from 'telepathy-ts';
-import type { Clock } from '../clock';
+import type { Clock } from '../scheduling/clock';
 import { hostLinks, type HostLink } from './host-links';
 import { LinkSocket } from './link-socket';
 import type { Network, Transport, TransportListener } from './transport';

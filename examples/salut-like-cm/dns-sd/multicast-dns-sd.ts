@@ -1,5 +1,5 @@
 import { Lifetime, Logger, onAbort } from 'telepathy-ts';
-import type { Clock } from '../clock';
+import type { Clock } from '../scheduling/clock';
 import { FETCH_TIMEOUT, fetchOn } from './attachment';
 import { browseOn, lookUpOn, reconfirmOn, resolveOn } from './discovery';
 import type {

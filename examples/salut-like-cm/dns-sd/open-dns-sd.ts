@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { systemClock } from '../clock';
+import { systemClock } from '../scheduling/clock';
 import type { DnsSd } from './dns-sd';
 import { LinkWatcher } from './link-watcher';
 import { MulticastDnsSd } from './multicast-dns-sd';

@@ -1,4 +1,4 @@
-import type { Clock } from '../clock';
+import type { Clock } from '../scheduling/clock';
 import { Alarm, randomIn } from './alarm';
 import { sortKey } from './message-codec';
 import { foldCase } from './names';

@@ -1,4 +1,4 @@
-import type { Clock } from '../clock';
+import type { Clock } from '../scheduling/clock';
 import { Alarm, randomIn } from './alarm';
 import { packKnownAnswers, packQuestions } from './packing';
 import { RecordCache } from './record-cache';

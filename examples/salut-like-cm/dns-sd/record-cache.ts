@@ -1,4 +1,4 @@
-import type { Clock } from '../clock';
+import type { Clock } from '../scheduling/clock';
 import { Alarm, randomIn } from './alarm';
 import { dataKey, questionKey, type DnsRecord, type Question, type RecordType } from './records';
 

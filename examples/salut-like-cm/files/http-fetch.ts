@@ -1,7 +1,7 @@
 import { get, type IncomingMessage } from 'node:http';
 import { Duplex, finished, type Readable } from 'node:stream';
 import { onAbort } from 'telepathy-ts';
-import type { Clock } from '../clock';
+import type { Clock } from '../scheduling/clock';
 import { awaitInput } from './await-input';
 import { connectTo } from './connect-to';
 import { MAX_HEADER_BYTES, STEP_TIMEOUT } from './limits';

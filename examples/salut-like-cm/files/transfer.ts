@@ -1,8 +1,8 @@
 // What the two methods of transfer have in common, and all that their user sees of them.
 
 import type { Readable } from 'node:stream';
-import type { Clock } from '../clock';
 import type { ContactManager } from '../contacts/contact-manager';
+import type { Clock } from '../scheduling/clock';
 import type { IqRequest } from '../xmpp/iq-router';
 import type { Features } from '../xmpp/peer-capabilities';
 import type { Switchboard } from '../xmpp/switchboard';

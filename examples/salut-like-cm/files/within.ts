@@ -1,5 +1,5 @@
 import { untilAborted } from 'telepathy-ts';
-import type { Clock } from '../clock';
+import type { Clock } from '../scheduling/clock';
 import { TransferError } from './transfer-error';
 
 /** Settles as `work` does, unless `timeout` passes or `signal` aborts first. It does not stop the work. */

@@ -1,8 +1,8 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { Lifetime, Logger, messageOf } from 'telepathy-ts';
-import { systemClock } from '../clock';
 import { hostLinks } from '../dns-sd/host-links';
+import { systemClock } from '../scheduling/clock';
 import type { Group } from './group';
 
 const log = new Logger('rooms');

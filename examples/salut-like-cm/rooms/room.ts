@@ -1,5 +1,5 @@
 import { Lifetime, Logger, messageOf } from 'telepathy-ts';
-import type { Clock } from '../clock';
+import type { Clock } from '../scheduling/clock';
 import type { ChatMessage } from '../xmpp/chat-message';
 import { replaceForbidden } from '../xmpp/xml-text';
 import { CliqueNode } from './clique/clique-node';

@@ -1,6 +1,6 @@
 import { Lifetime, onAbort } from 'telepathy-ts';
-import type { Clock } from '../clock';
 import type { ContactManager } from '../contacts/contact-manager';
+import type { Clock } from '../scheduling/clock';
 
 /** How far multicast DNS may lag behind TCP. Less than the time that a caller gives us to answer its header. */
 export const DISCOVERY_TIMEOUT = 5000;

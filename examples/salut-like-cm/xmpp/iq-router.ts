@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
-import type { Clock } from '../clock';
+import type { Clock } from '../scheduling/clock';
 import { xml, type Element } from './element';
 import type { Received } from './peer';
 import { SendError } from './send-error';

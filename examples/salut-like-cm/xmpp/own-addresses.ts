@@ -1,5 +1,5 @@
 import { networkInterfaces } from 'node:os';
-import type { Clock } from '../clock';
+import type { Clock } from '../scheduling/clock';
 
 /** Asking the kernel costs more than sending a stanza, so a burst of them shares one answer. */
 const FRESH_FOR = 100;

@@ -2,7 +2,7 @@ import { Lifetime, Logger, messageOf, onAbort, untilAborted } from 'telepathy-ts
 import type { Contact } from '../contacts/contact';
 import type { ContactManager } from '../contacts/contact-manager';
 import type { Profile } from '../contacts/profile';
-import { Slots } from '../slots';
+import { Slots } from '../scheduling/slots';
 import { HASH_FUNCTIONS, verifiedFeatures } from './caps-hash';
 import { xml } from './element';
 import type { IqRouter } from './iq-router';

@@ -1,5 +1,5 @@
 import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
-import type { Clock } from '../clock';
+import type { Clock } from '../scheduling/clock';
 import type { Element } from './element';
 import { SendError } from './send-error';
 import { UnconfirmedStanzas, type Outgoing } from './unconfirmed-stanzas';

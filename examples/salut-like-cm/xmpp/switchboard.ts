@@ -1,9 +1,9 @@
 import type { AddressInfo, Server, Socket } from 'node:net';
 import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
-import { systemClock, type Clock } from '../clock';
 import { canonicalAddress } from '../contacts/canonical-address';
 import type { Contact } from '../contacts/contact';
 import type { ContactManager } from '../contacts/contact-manager';
+import { systemClock, type Clock } from '../scheduling/clock';
 import { answer } from './answer';
 import type { StreamContext } from './await-discovery';
 import { dial } from './dial';

@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net';
 import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
-import type { Clock } from '../clock';
 import { canonicalAddress } from '../contacts/canonical-address';
+import type { Clock } from '../scheduling/clock';
 import { xml, type Element } from './element';
 import { NS } from './namespaces';
 import { StreamError } from './stream-error';

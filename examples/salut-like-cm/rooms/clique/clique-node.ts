@@ -1,5 +1,5 @@
 import { Logger, messageOf } from 'telepathy-ts';
-import type { Clock } from '../../clock';
+import type { Clock } from '../../scheduling/clock';
 import { CliqueError } from './clique-error';
 import type { CliqueListener } from './clique-listener';
 import { decodePacket, encodePacket, isName } from './codec';

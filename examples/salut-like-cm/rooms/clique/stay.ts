@@ -1,4 +1,4 @@
-import type { Clock } from '../../clock';
+import type { Clock } from '../../scheduling/clock';
 import { CausalDelivery } from './causal-delivery';
 import type { CliqueListener } from './clique-listener';
 import { Inbox } from './inbox';

@@ -1,4 +1,4 @@
-import type { Clock } from '../../clock';
+import type { Clock } from '../../scheduling/clock';
 
 /** Milliseconds: fixed, or drawn afresh from a range so that nodes do not all speak at once. */
 export type Delay = number | readonly [min: number, max: number];

@@ -1,7 +1,7 @@
 import { Lifetime } from 'telepathy-ts';
 import { FETCH_TIMEOUT } from '../../../../examples/salut-like-cm/dns-sd/attachment';
 import { MAX_ATTACHMENT_BYTES } from '../../../../examples/salut-like-cm/dns-sd/dns-sd';
-import { SimulatedClock } from '../simulated-clock';
+import { SimulatedClock } from '../scheduling/simulated-clock';
 import { advertisement, TYPE } from './roster';
 import { SimulatedHost, SimulatedLan, type Packet } from './simulated-lan';
 

@@ -5,7 +5,7 @@ import { nameCodec } from '../../../../examples/salut-like-cm/dns-sd/name-codec'
 import { foldCase, instanceLabel, instanceOf, serviceName } from '../../../../examples/salut-like-cm/dns-sd/names';
 import { serviceRecords } from '../../../../examples/salut-like-cm/dns-sd/service-records';
 import { decodeTxt, encodeTxt } from '../../../../examples/salut-like-cm/dns-sd/txt-codec';
-import { SimulatedClock } from '../simulated-clock';
+import { SimulatedClock } from '../scheduling/simulated-clock';
 import { advertisement, TYPE, watchRoster } from './roster';
 import { SimulatedHost, SimulatedLan } from './simulated-lan';
 import { Lifetime } from 'telepathy-ts';

@@ -1,6 +1,6 @@
 import { Lifetime } from 'telepathy-ts';
 import { serviceRecords } from '../../../../examples/salut-like-cm/dns-sd/service-records';
-import { SimulatedClock } from '../simulated-clock';
+import { SimulatedClock } from '../scheduling/simulated-clock';
 import { advertisement, TYPE, watchRoster } from './roster';
 import { SimulatedHost, SimulatedLan } from './simulated-lan';
 

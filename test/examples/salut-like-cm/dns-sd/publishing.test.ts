@@ -1,6 +1,6 @@
 import { Lifetime } from 'telepathy-ts';
 import type { Advertisement } from '../../../../examples/salut-like-cm/dns-sd/dns-sd';
-import { SimulatedClock } from '../simulated-clock';
+import { SimulatedClock } from '../scheduling/simulated-clock';
 import { advertisement, watchRoster } from './roster';
 import { SimulatedHost, SimulatedLan, type Packet } from './simulated-lan';
 

@@ -1,6 +1,6 @@
 import { MAX_CACHE_BYTES, MAX_INSTANCES, RecordCache } from '../../../../examples/salut-like-cm/dns-sd/record-cache';
 import { questionKey } from '../../../../examples/salut-like-cm/dns-sd/records';
-import { SimulatedClock } from '../simulated-clock';
+import { SimulatedClock } from '../scheduling/simulated-clock';
 
 const question = { name: 'Host.local', type: 'A' } as const;
 const address = (data: string, ttl = 100, flush = true) =>

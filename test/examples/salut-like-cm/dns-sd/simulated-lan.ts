@@ -8,7 +8,7 @@ import type {
   Transport,
   TransportListener,
 } from '../../../../examples/salut-like-cm/dns-sd/transport';
-import type { SimulatedClock } from '../simulated-clock';
+import type { SimulatedClock } from '../scheduling/simulated-clock';
 
 export interface Packet extends Message {
   readonly time: number;

@@ -3,7 +3,7 @@ import type { OpenGroupSocket } from '../../../../examples/salut-like-cm/rooms/g
 import { RoomDirectory } from '../../../../examples/salut-like-cm/rooms/room-directory';
 import { Rooms } from '../../../../examples/salut-like-cm/rooms/rooms';
 import { SimulatedHost, SimulatedLan } from '../dns-sd/simulated-lan';
-import { SimulatedClock } from '../simulated-clock';
+import { SimulatedClock } from '../scheduling/simulated-clock';
 
 interface Socket {
   readonly host: string;

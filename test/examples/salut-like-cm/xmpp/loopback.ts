@@ -5,7 +5,7 @@ import { decodeChat, encodeChat } from '../../../../examples/salut-like-cm/xmpp/
 import type { Received } from '../../../../examples/salut-like-cm/xmpp/peer';
 import { Switchboard } from '../../../../examples/salut-like-cm/xmpp/switchboard';
 import { ScriptedDnsSd, serviceOf } from '../contacts/scripted-dns-sd';
-import { SimulatedClock } from '../simulated-clock';
+import { SimulatedClock } from '../scheduling/simulated-clock';
 
 const cleanUps: (() => unknown)[] = [];
 

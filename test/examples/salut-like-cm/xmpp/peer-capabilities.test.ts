@@ -13,7 +13,7 @@ import {
 } from '../../../../examples/salut-like-cm/xmpp/peer-capabilities';
 import { Lifetime } from '../../../../src';
 import { ScriptedDnsSd, serviceOf } from '../contacts/scripted-dns-sd';
-import { SimulatedClock } from '../simulated-clock';
+import { SimulatedClock } from '../scheduling/simulated-clock';
 
 const GUESS = new Set(['guess']);
 const txtOf = (feature: string) => ({ node: 'n', hash: 'sha-1', ver: hashOf(`${feature}<`) });

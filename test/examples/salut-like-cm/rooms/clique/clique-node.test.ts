@@ -1,6 +1,6 @@
 import { CliqueNode } from '../../../../../examples/salut-like-cm/rooms/clique/clique-node';
 import { decodePacket, encodePacket } from '../../../../../examples/salut-like-cm/rooms/clique/codec';
-import { SimulatedClock } from '../../simulated-clock';
+import { SimulatedClock } from '../../scheduling/simulated-clock';
 import { salutPackets } from './salut-packets';
 import { idOf, packetsOf, ScriptedPeer } from './scripted-peer';
 import { SimulatedRoom } from './simulated-room';

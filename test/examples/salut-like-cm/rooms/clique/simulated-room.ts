@@ -1,5 +1,5 @@
 import { CliqueNode } from '../../../../../examples/salut-like-cm/rooms/clique/clique-node';
-import { SimulatedClock } from '../../simulated-clock';
+import { SimulatedClock } from '../../scheduling/simulated-clock';
 
 /** A xorshift generator, warmed up so that neighbouring seeds part ways. */
 export function seededRandom(seed: number) {

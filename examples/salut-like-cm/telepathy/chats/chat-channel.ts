@@ -9,10 +9,10 @@ import {
   TextMixin,
   type OutgoingMessage,
 } from 'telepathy-ts';
-import type { LinkLocalConnection } from './link-local-connection';
+import type { LinkLocalConnection } from '../../link-local-connection';
+import { encodeChat, type Chat, type ChatState, type ReceivedChat } from '../../xmpp/chat-message';
+import { telepathyErrorOf } from '../telepathy-error-of';
 import { fromWire, MESSAGE_TYPES, toWire, typeOf } from './message-types';
-import { telepathyErrorOf } from './telepathy-error-of';
-import { encodeChat, type Chat, type ChatState, type ReceivedChat } from './xmpp/chat-message';
 
 const log = new Logger('chat');
 

@@ -1,17 +1,17 @@
-import { guessFeatures } from './capabilities';
-import { systemClock } from './clock';
-import { ContactManager } from './contacts/contact-manager';
-import { PRESENCE_SERVICE, profileFromTxt, txtFromProfile, type Profile } from './contacts/profile';
-import type { Publication, Txt } from './dns-sd/dns-sd';
-import { openDnsSd } from './dns-sd/open-dns-sd';
-import { decodeTxt, encodeTxt } from './dns-sd/txt-codec';
-import { openGroupSocket } from './rooms/group-socket';
-import { RoomDirectory } from './rooms/room-directory';
-import { Rooms } from './rooms/rooms';
-import { capsVersionOf, featuresOf, serveDiscoInfo, type DiscoInfo } from './xmpp/disco-info';
-import type { Received } from './xmpp/peer';
-import { PeerCapabilities, type Features } from './xmpp/peer-capabilities';
-import { Switchboard } from './xmpp/switchboard';
+import { ContactManager } from '../contacts/contact-manager';
+import { PRESENCE_SERVICE, profileFromTxt, txtFromProfile, type Profile } from '../contacts/profile';
+import type { Publication, Txt } from '../dns-sd/dns-sd';
+import { openDnsSd } from '../dns-sd/open-dns-sd';
+import { decodeTxt, encodeTxt } from '../dns-sd/txt-codec';
+import { openGroupSocket } from '../rooms/group-socket';
+import { RoomDirectory } from '../rooms/room-directory';
+import { Rooms } from '../rooms/rooms';
+import { systemClock } from '../scheduling/clock';
+import { capsVersionOf, featuresOf, serveDiscoInfo, type DiscoInfo } from '../xmpp/disco-info';
+import type { Received } from '../xmpp/peer';
+import { PeerCapabilities, type Features } from '../xmpp/peer-capabilities';
+import { Switchboard } from '../xmpp/switchboard';
+import { guessFeatures } from './guess-features';
 
 /** XEP-0115 wants a URI for the software. Salut's own is the one that Telepathy's link-local peers have seen. */
 const CAPS_NODE = 'http://telepathy.freedesktop.org/caps';

@@ -1,7 +1,7 @@
 import { BaseChannel, IncomingFileMixin, type ChannelInit } from 'telepathy-ts';
+import { holdGcHeadroom } from '../../files/gc-headroom';
+import type { Offer } from '../../files/transfer';
 import { fileErrorOf } from './file-error-of';
-import { holdGcHeadroom } from './files/gc-headroom';
-import type { Offer } from './files/transfer';
 import type { FileConnection } from './outgoing-file-channel';
 
 /** A file that a contact offers. */

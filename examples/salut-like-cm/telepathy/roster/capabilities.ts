@@ -1,8 +1,7 @@
 import { Logger, type Capabilities, type ClientCapabilities } from 'telepathy-ts';
-import type { Profile } from './contacts/profile';
-import { FILE_FEATURES, FILE_NS } from './files/features';
-import { NS } from './xmpp/namespaces';
-import type { Features } from './xmpp/peer-capabilities';
+import { FILE_FEATURES, FILE_NS } from '../../files/features';
+import { NS } from '../../xmpp/namespaces';
+import type { Features } from '../../xmpp/peer-capabilities';
 
 /** For each user. Every service is a channel class that each of our clients is sent. */
 export const MAX_FILE_SERVICES = 16;
@@ -12,14 +11,6 @@ const log = new Logger('capabilities');
 const SERVICE_PREFIX = `${FILE_NS.metadata}#`;
 /** Services are named as D-Bus names are. This much keeps ours unchanged in XML, and so true to our hash. */
 const SERVICE_NAME = /^[!-;=-~]{1,255}$/;
-
-const LIBPURPLE: Features = new Set([FILE_NS.si, FILE_NS.siFiles, FILE_NS.bytestreams]);
-const ICHAT: Features = new Set([FILE_NS.oob]);
-
-/** Neither libpurple nor iChat announces a hash. Whoever else does not is taken to follow iChat, as Salut does. */
-export function guessFeatures({ capsNode }: Pick<Profile, 'capsNode'>): Features {
-  return capsNode === 'libpurple' ? LIBPURPLE : ICHAT;
-}
 
 /** Ordinary files are always advertised: an offer can wait for a client, or be taken by one that registers nothing. */
 export function ownFeatures({ fileServices }: Pick<ClientCapabilities, 'fileServices'>): string[] {

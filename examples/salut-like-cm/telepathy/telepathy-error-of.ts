@@ -1,6 +1,6 @@
 import { messageOf, TelepathyError, type ErrorCode } from 'telepathy-ts';
-import { RoomError, type RoomFailure } from './rooms/room-error';
-import { SendError, type SendFailure } from './xmpp/send-error';
+import { RoomError, type RoomFailure } from '../rooms/room-error';
+import { SendError, type SendFailure } from '../xmpp/send-error';
 
 const CODES: Readonly<Record<SendFailure | RoomFailure, ErrorCode>> = {
   offline: 'Offline',

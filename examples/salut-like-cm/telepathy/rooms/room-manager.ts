@@ -1,6 +1,6 @@
 import { ChannelManager, ChannelType, ConferenceMixin, HandleType, RoomMixin, type Handle } from 'telepathy-ts';
+import type { Invitation } from '../../rooms/invitation';
 import { RoomChannel } from './room-channel';
-import type { Invitation } from './rooms/invitation';
 
 /** Each unanswered invitation is a channel, and probably a window. */
 export const MAX_INVITATIONS = 32;

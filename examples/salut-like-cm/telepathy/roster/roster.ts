@@ -10,11 +10,11 @@ import {
   type Handle,
   type HandleRepository,
 } from 'telepathy-ts';
+import type { Contact } from '../../contacts/contact';
+import { aliasOf, type Profile } from '../../contacts/profile';
+import type { Network } from '../../network/network';
 import { AVATAR_REQUIREMENTS, Avatars, avatarTokenOf } from './avatars';
 import { capabilitiesOf, ownFeatures } from './capabilities';
-import type { Contact } from './contacts/contact';
-import { aliasOf, type Profile } from './contacts/profile';
-import type { Network } from './network';
 import { presenceOf, profileOf, STATUSES, type StatusName } from './presence';
 import { detailsOf, SUPPORTED_FIELDS, vcardOf } from './vcard';
 

@@ -1,23 +1,27 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { buffer } from 'node:stream/consumers';
-import { FileManager } from '../../../examples/salut-like-cm/file-manager';
-import { FILE_FEATURES, FILE_NS } from '../../../examples/salut-like-cm/files/features';
-import { MAX_OFFER_BYTES, MAX_OFFERS, MAX_OFFERS_PER_CONTACT } from '../../../examples/salut-like-cm/files/limits';
-import { xml } from '../../../examples/salut-like-cm/xmpp/element';
-import { PeerCapabilities } from '../../../examples/salut-like-cm/xmpp/peer-capabilities';
-import { wrapProperties } from '../../../src/bus/variants';
+import { FILE_FEATURES, FILE_NS } from '../../../../../examples/salut-like-cm/files/features';
+import {
+  MAX_OFFER_BYTES,
+  MAX_OFFERS,
+  MAX_OFFERS_PER_CONTACT,
+} from '../../../../../examples/salut-like-cm/files/limits';
+import { FileManager } from '../../../../../examples/salut-like-cm/telepathy/files/file-manager';
+import { xml } from '../../../../../examples/salut-like-cm/xmpp/element';
+import { PeerCapabilities } from '../../../../../examples/salut-like-cm/xmpp/peer-capabilities';
+import { wrapProperties } from '../../../../../src/bus/variants';
 import {
   ChannelInterfaceFileTransferMetadata as Metadata,
   ChannelTypeFileTransfer,
   Connection,
-} from '../../../src/spec';
-import { FileTransferState as State, FileTransferStateChangeReason as Reason } from '../../../src/spec';
-import { PlainConnection } from '../../support/chats';
-import { useServices } from '../../support/service';
-import { FileChannel } from './files/file-channel';
-import { contextOf, oobOffer, type Peer } from './files/peers';
-import { user } from './xmpp/loopback';
+} from '../../../../../src/spec';
+import { FileTransferState as State, FileTransferStateChangeReason as Reason } from '../../../../../src/spec';
+import { PlainConnection } from '../../../../support/chats';
+import { useServices } from '../../../../support/service';
+import { FileChannel } from '../../files/file-channel';
+import { contextOf, oobOffer, type Peer } from '../../files/peers';
+import { user } from '../../xmpp/loopback';
 
 const services = useServices();
 const COMPLETED = [State.Completed, Reason.None];

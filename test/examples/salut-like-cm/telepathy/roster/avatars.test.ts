@@ -1,9 +1,14 @@
 import { setImmediate as turn } from 'node:timers/promises';
-import { Avatars, avatarTokenOf, MAX_FETCHES, mimeTypeOf } from '../../../examples/salut-like-cm/avatars';
-import { ContactManager } from '../../../examples/salut-like-cm/contacts/contact-manager';
-import type { Network } from '../../../examples/salut-like-cm/network';
-import { Lifetime } from '../../../src';
-import { ScriptedDnsSd, serviceOf } from './contacts/scripted-dns-sd';
+import { ContactManager } from '../../../../../examples/salut-like-cm/contacts/contact-manager';
+import type { Network } from '../../../../../examples/salut-like-cm/network/network';
+import {
+  Avatars,
+  avatarTokenOf,
+  MAX_FETCHES,
+  mimeTypeOf,
+} from '../../../../../examples/salut-like-cm/telepathy/roster/avatars';
+import { Lifetime } from '../../../../../src';
+import { ScriptedDnsSd, serviceOf } from '../../contacts/scripted-dns-sd';
 
 test('fetches past the limit wait for one to end, even in failure', async () => {
   const [dns, { signal }] = [new ScriptedDnsSd(), new Lifetime()];

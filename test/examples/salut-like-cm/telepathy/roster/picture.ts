@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
-import { ConnectionInterfaceAvatars } from '../../../src/spec';
-import type { User } from './user';
+import { ConnectionInterfaceAvatars } from '../../../../../src/spec';
+import type { User } from '../../user';
 
 const PIXEL = 'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mNkYPhfDwAChwGA60e6kgAAAABJRU5ErkJggg==';
 

@@ -1,14 +1,14 @@
 import { ChannelManager, ChannelType, HandleType, OutgoingFileMixin, TelepathyError } from 'telepathy-ts';
-import { systemClock } from './clock';
-import { MAX_OFFER_BYTES, MAX_OFFERS, MAX_OFFERS_PER_CONTACT } from './files/limits';
-import { OobReceiver } from './files/oob-receiver';
-import { SiReceiver } from './files/si-receiver';
-import type { Offer, ShownOffer } from './files/transfer';
+import { MAX_OFFER_BYTES, MAX_OFFERS, MAX_OFFERS_PER_CONTACT } from '../../files/limits';
+import { OobReceiver } from '../../files/oob-receiver';
+import { SiReceiver } from '../../files/si-receiver';
+import type { Offer, ShownOffer } from '../../files/transfer';
+import { systemClock } from '../../scheduling/clock';
+import type { IqRequest } from '../../xmpp/iq-router';
+import { NS } from '../../xmpp/namespaces';
+import { StanzaError } from '../../xmpp/stanza-error';
 import { IncomingFileChannel } from './incoming-file-channel';
 import { OutgoingFileChannel } from './outgoing-file-channel';
-import type { IqRequest } from './xmpp/iq-router';
-import { NS } from './xmpp/namespaces';
-import { StanzaError } from './xmpp/stanza-error';
 
 /** Opens file channels, for the user's requests and for others' offers. */
 export class FileManager extends ChannelManager<IncomingFileChannel | OutgoingFileChannel> {

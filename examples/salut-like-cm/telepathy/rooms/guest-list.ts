@@ -5,11 +5,11 @@ import {
   type GroupMixin,
   type Handle,
 } from 'telepathy-ts';
-import { systemClock } from './clock';
-import type { LinkLocalConnection } from './link-local-connection';
-import { encodeInvitation } from './rooms/invitation';
-import type { Room } from './rooms/room';
-import { telepathyErrorOf } from './telepathy-error-of';
+import type { LinkLocalConnection } from '../../link-local-connection';
+import { encodeInvitation } from '../../rooms/invitation';
+import type { Room } from '../../rooms/room';
+import { systemClock } from '../../scheduling/clock';
+import { telepathyErrorOf } from '../telepathy-error-of';
 
 /** The protocol has no way to decline, so silence must do. A guest who turns up later is still welcome. */
 const ANSWER_TIMEOUT = 300_000;

@@ -13,15 +13,15 @@ import {
   type Handle,
   type OutgoingMessage,
 } from 'telepathy-ts';
+import type { LinkLocalConnection } from '../../link-local-connection';
+import type { Group } from '../../rooms/group';
+import type { Invitation } from '../../rooms/invitation';
+import type { Room, RoomListener } from '../../rooms/room';
+import { RoomError } from '../../rooms/room-error';
+import type { Setting } from '../../rooms/room-settings';
+import { fromWire, MESSAGE_TYPES, toWire } from '../chats/message-types';
+import { telepathyErrorOf, withTelepathyErrors } from '../telepathy-error-of';
 import { GuestList } from './guest-list';
-import type { LinkLocalConnection } from './link-local-connection';
-import { fromWire, MESSAGE_TYPES, toWire } from './message-types';
-import type { Group } from './rooms/group';
-import type { Invitation } from './rooms/invitation';
-import type { Room, RoomListener } from './rooms/room';
-import { RoomError } from './rooms/room-error';
-import type { Setting } from './rooms/room-settings';
-import { telepathyErrorOf, withTelepathyErrors } from './telepathy-error-of';
 
 /** A room that the user is in, is entering, or has been invited to. However the channel ends, the room is left. */
 export class RoomChannel extends BaseChannel<LinkLocalConnection> {

@@ -1,9 +1,9 @@
+import { guessFeatures } from '../../../../../examples/salut-like-cm/network/guess-features';
 import {
   capabilitiesOf,
-  guessFeatures,
   MAX_FILE_SERVICES,
   ownFeatures,
-} from '../../../examples/salut-like-cm/capabilities';
+} from '../../../../../examples/salut-like-cm/telepathy/roster/capabilities';
 
 test.each(['libpurple', ''])('a contact with no hash and the node %j takes chats and plain files', (capsNode) => {
   expect(capabilitiesOf(guessFeatures({ capsNode }))).toEqual({

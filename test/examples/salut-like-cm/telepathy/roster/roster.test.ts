@@ -1,5 +1,5 @@
-import { MAX_ATTACHMENT_BYTES } from '../../../examples/salut-like-cm/dns-sd/dns-sd';
-import { ChannelType, HandleType } from '../../../src';
+import { MAX_ATTACHMENT_BYTES } from '../../../../../examples/salut-like-cm/dns-sd/dns-sd';
+import { ChannelType, HandleType } from '../../../../../src';
 import {
   ChannelInterfaceFileTransferMetadata as Metadata,
   ConnectionInterfaceAliasing as Aliasing,
@@ -8,11 +8,11 @@ import {
   ConnectionInterfaceContactInfo as Info,
   Variant,
   type RequestableChannelClass,
-} from '../../../src/spec';
-import { describeWithPeers, Lan } from '../../lab';
-import { channelRequest } from '../../support/service';
+} from '../../../../../src/spec';
+import { describeWithPeers, Lan } from '../../../../lab';
+import { channelRequest } from '../../../../support/service';
+import { plain, User } from '../../user';
 import { avatarOf, picture } from './picture';
-import { plain, User } from './user';
 
 describeWithPeers([], "salut-like-cm's roster", () => {
   let lan: Lan;

@@ -1,4 +1,4 @@
-import { detailsOf, vcardOf } from '../../../examples/salut-like-cm/vcard';
+import { detailsOf, vcardOf } from '../../../../../examples/salut-like-cm/telepathy/roster/vcard';
 
 const ADA = { firstName: 'Ada', lastName: 'King Lovelace', nickname: 'ada', email: 'a@b', jid: 'c@d' };
 const n = (...values: string[]) => ({ name: 'n', values });

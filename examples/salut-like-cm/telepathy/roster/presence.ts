@@ -1,5 +1,5 @@
 import { ConnectionPresenceType as Type, type Presence } from 'telepathy-ts';
-import type { Profile } from './contacts/profile';
+import type { Profile } from '../../contacts/profile';
 
 export const STATUSES = {
   available: { type: Type.Available },

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import { TelepathyError, type AvatarRequirements, type IdentifiedAvatar } from 'telepathy-ts';
-import { PRESENCE_SERVICE, type Profile } from './contacts/profile';
-import { MAX_ATTACHMENT_BYTES } from './dns-sd/dns-sd';
-import type { Network } from './network';
-import { Slots } from './slots';
-import { telepathyErrorOf } from './telepathy-error-of';
+import { PRESENCE_SERVICE, type Profile } from '../../contacts/profile';
+import { MAX_ATTACHMENT_BYTES } from '../../dns-sd/dns-sd';
+import type { Network } from '../../network/network';
+import { Slots } from '../../scheduling/slots';
+import { telepathyErrorOf } from '../telepathy-error-of';
 
 export const AVATAR_REQUIREMENTS: AvatarRequirements = {
   mimeTypes: ['image/png', 'image/jpeg', 'image/gif'],

@@ -1,7 +1,7 @@
 import { TelepathyError, type ErrorCode } from 'telepathy-ts';
-import { TransferError, type TransferFailure } from './files/transfer-error';
-import { telepathyErrorOf } from './telepathy-error-of';
-import { StanzaError } from './xmpp/stanza-error';
+import { TransferError, type TransferFailure } from '../../files/transfer-error';
+import { StanzaError } from '../../xmpp/stanza-error';
+import { telepathyErrorOf } from '../telepathy-error-of';
 
 const CODES: Readonly<Record<TransferFailure, ErrorCode>> = {
   stopped: 'Terminated',

@@ -1,5 +1,5 @@
 import { ChannelTextMessageType as Type } from 'telepathy-ts';
-import type { ChatMessage } from './xmpp/chat-message';
+import type { ChatMessage } from '../../xmpp/chat-message';
 
 const TYPES: Readonly<Record<ChatMessage['kind'], Type>> = {
   normal: Type.Normal,

@@ -1,10 +1,10 @@
 import { BaseChannel, OutgoingFileMixin, TelepathyError, type ChannelConnection } from 'telepathy-ts';
-import { systemClock } from './clock';
+import { chooseSender } from '../../files/choose-sender';
+import type { Upload } from '../../files/transfer';
+import type { Network } from '../../network/network';
+import { systemClock } from '../../scheduling/clock';
+import type { Features } from '../../xmpp/peer-capabilities';
 import { fileErrorOf } from './file-error-of';
-import { chooseSender } from './files/choose-sender';
-import type { Upload } from './files/transfer';
-import type { Network } from './network';
-import type { Features } from './xmpp/peer-capabilities';
 
 export interface FileConnection extends ChannelConnection {
   readonly network: Pick<Network, 'contacts' | 'switchboard' | 'capabilities'>;

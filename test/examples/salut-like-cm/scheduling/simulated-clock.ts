@@ -1,4 +1,4 @@
-import type { Clock } from '../../../examples/salut-like-cm/clock';
+import type { Clock } from '../../../../examples/salut-like-cm/scheduling/clock';
 
 interface Timer {
   readonly due: number;

@@ -1,5 +1,5 @@
 import type { InfoField, SupportedInfoField } from 'telepathy-ts';
-import type { Profile } from './contacts/profile';
+import type { Profile } from '../../contacts/profile';
 
 type Details = Pick<Profile, 'firstName' | 'lastName' | 'nickname' | 'email' | 'jid'>;
 

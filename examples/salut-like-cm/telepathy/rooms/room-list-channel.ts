@@ -1,6 +1,6 @@
 import { BaseChannel, RoomListMixin, type ChannelInit, type ListedRoom } from 'telepathy-ts';
-import { systemClock } from './clock';
-import type { LinkLocalConnection } from './link-local-connection';
+import type { LinkLocalConnection } from '../../link-local-connection';
+import { systemClock } from '../../scheduling/clock';
 
 /** Multicast DNS has no last answer. A responder may hold one back for a second (RFC 6762 section 6). */
 const ANSWER_TIME = 1500;
