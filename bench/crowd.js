@@ -1,7 +1,8 @@
 // Announces as many link-local contacts as it is told to, all at once, when a line arrives on its input.
-const { PRESENCE_SERVICE, txtFromProfile } = require('../dist/examples/salut-like-cm/contacts/profile');
-const { openDnsSd } = require('../dist/examples/salut-like-cm/dns-sd/open-dns-sd');
-const { Lifetime } = require('../dist/src');
+require('tsx/cjs');
+const { PRESENCE_SERVICE, txtFromProfile } = require('../examples/salut-like-cm/contacts/profile');
+const { openDnsSd } = require('../examples/salut-like-cm/dns-sd/open-dns-sd');
+const { Lifetime } = require('../src');
 
 const dnsSd = openDnsSd();
 const { signal } = new Lifetime();

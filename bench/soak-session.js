@@ -1,9 +1,9 @@
 const assert = require('node:assert/strict');
 const { EventEmitter, once } = require('node:events');
-const { RemoteObject } = require('../dist/src/bus/remote-object');
-const { pathOfName } = require('../dist/src/bus/names');
-const { BusDaemon } = require('../dist/src/bus/standard-interfaces');
-const spec = require('../dist/src/spec');
+const { RemoteObject } = require('../src/bus/remote-object');
+const { pathOfName } = require('../src/bus/names');
+const { BusDaemon } = require('../src/bus/standard-interfaces');
+const spec = require('../src/spec');
 
 const MANAGER = 'org.freedesktop.Telepathy.ConnectionManager.salut_like';
 const PATIENCE = 60_000;

@@ -1,15 +1,16 @@
 /** Works the built daemon hard, and checks that it ends holding no more than it began with. See docs/limits.md. */
+require('tsx/cjs');
 const assert = require('node:assert/strict');
 const { fork } = require('node:child_process');
 const { once } = require('node:events');
 const { join } = require('node:path');
-const { ContactManager } = require('../dist/examples/salut-like-cm/contacts/contact-manager');
-const { PRESENCE_SERVICE, txtFromProfile } = require('../dist/examples/salut-like-cm/contacts/profile');
-const { openDnsSd } = require('../dist/examples/salut-like-cm/dns-sd/open-dns-sd');
-const { encodeChat } = require('../dist/examples/salut-like-cm/xmpp/chat-message');
-const { Switchboard } = require('../dist/examples/salut-like-cm/xmpp/switchboard');
-const { Bus, Lifetime } = require('../dist/src');
-const { PrivateBus } = require('../dist/src/bus/private-bus');
+const { ContactManager } = require('../examples/salut-like-cm/contacts/contact-manager');
+const { PRESENCE_SERVICE, txtFromProfile } = require('../examples/salut-like-cm/contacts/profile');
+const { openDnsSd } = require('../examples/salut-like-cm/dns-sd/open-dns-sd');
+const { encodeChat } = require('../examples/salut-like-cm/xmpp/chat-message');
+const { Switchboard } = require('../examples/salut-like-cm/xmpp/switchboard');
+const { Bus, Lifetime } = require('../src');
+const { PrivateBus } = require('../src/bus/private-bus');
 const requireIsolation = require('../scripts/require-isolation');
 const { managerStarted, SoakSession } = require('./soak-session');
 

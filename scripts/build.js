@@ -1,25 +1,16 @@
 const { createHash } = require('node:crypto');
-const { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } = require('node:fs');
+const { existsSync, readFileSync, rmSync, statSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { bin, workspaces = [] } = require('../package.json');
+const { workspaces = [] } = require('../package.json');
 const { include: SOURCE_FOLDERS, compilerOptions } = require('../tsconfig.json');
-const { deferImports } = require('./defer-imports');
+const { filesIn } = require('./files-in');
 const { ROOT, runStep } = require('./run-step');
 
 const SETTINGS = ['package.json', 'package-lock.json', 'tsconfig.json'];
 const STAMP = join(ROOT, 'dist/.stamp.tsbuildinfo');
-const OUTPUT = /^dist\/(.*?)\.(js|d\.ts)$/;
 
 const exists = (path) => existsSync(join(ROOT, path));
 const inWorkspace = (path) => workspaces.some((folder) => path.startsWith(`${folder}/`));
-
-/** The files below a folder, as paths from the root. */
-function filesIn(folder) {
-  if (!exists(folder)) return [];
-  return readdirSync(join(ROOT, folder), { withFileTypes: true })
-    .filter(({ name }) => name !== 'node_modules' && !name.startsWith('.'))
-    .flatMap((entry) => (entry.isDirectory() ? filesIn(join(folder, entry.name)) : join(folder, entry.name)));
-}
 
 /** Changes when any input or output does. Even an idle tsc takes seconds, which `npm start` should not. */
 function fingerprint() {
@@ -32,34 +23,24 @@ function fingerprint() {
 }
 
 /** An incremental tsc neither removes the output of a deleted source, nor writes a deleted output again. */
-function reconcileOutput() {
-  for (const file of filesIn('dist')) {
-    const stem = OUTPUT.exec(file)?.[1];
-    if (stem && !exists(`${stem}.ts`)) rmSync(join(ROOT, file));
-  }
+function reconcileDeclarations() {
   const sources = SOURCE_FOLDERS.flatMap(filesIn).filter((file) => /(?<!\.d)\.ts$/.test(file) && !inWorkspace(file));
-  const outputs = sources.flatMap((file) => ['.js', '.d.ts'].map((end) => `dist/${file.replace(/\.ts$/, end)}`));
-  if (!outputs.every(exists)) rmSync(join(ROOT, compilerOptions.tsBuildInfoFile), { force: true });
+  const wanted = new Set(sources.map((file) => `dist/${file.replace(/\.ts$/, '.d.ts')}`));
+  for (const file of filesIn('dist')) if (file.endsWith('.d.ts') && !wanted.has(file)) rmSync(join(ROOT, file));
+  if (![...wanted].every(exists)) rmSync(join(ROOT, compilerOptions.tsBuildInfoFile), { force: true });
 }
 
-/** A workspace sees the framework as an outside package does, through what has just been built. */
-function buildWorkspace(folder) {
-  rmSync(join(ROOT, folder, 'dist'), { recursive: true, force: true });
-  runStep(process.execPath, require.resolve('typescript/bin/tsc'), '--project', folder);
-  for (const file of Object.values(require(join(ROOT, folder, 'package.json')).bin))
-    chmodSync(join(ROOT, folder, file), 0o755);
-}
+const tsc = (project) => runStep(process.execPath, require.resolve('typescript/bin/tsc'), '--project', project);
 
-/** Brings dist/ up to date. */
+/** Brings dist/ up to date: esbuild writes the JavaScript, and tsc checks the types and writes the declarations. */
 function build() {
   if (existsSync(STAMP) && readFileSync(STAMP, 'utf8') === fingerprint()) return;
   console.error('Building');
-  reconcileOutput();
-  runStep(process.execPath, require.resolve('typescript/bin/tsc'));
-  for (const file of Object.values(bin).filter(exists)) chmodSync(join(ROOT, file), 0o755);
-  workspaces.forEach(buildWorkspace);
-  const built = ['dist', ...workspaces.map((folder) => join(folder, 'dist'))].flatMap(filesIn);
-  for (const file of built.filter((each) => each.endsWith('.js'))) deferImports(join(ROOT, file));
+  runStep(process.execPath, 'scripts/bundle.js');
+  reconcileDeclarations();
+  tsc('.');
+  // A workspace is checked as an outside package is, against the declarations that have just been written.
+  workspaces.forEach(tsc);
   writeFileSync(STAMP, fingerprint());
 }
 

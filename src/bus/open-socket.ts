@@ -1,7 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import { connect } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { sessionBus } from 'dbus-next';
 import { messageOf } from '../log/logger';
 import { parseAddress, type BusAddress } from './address';
 
@@ -49,6 +48,7 @@ async function openLocal(path: string): Promise<Duplex> {
 
 /** Every other transport and mechanism is dbus-next's: it opens and authenticates the socket, which we then take. */
 async function openWithLibrary(entry: BusAddress): Promise<Duplex> {
+  const { sessionBus } = await import('dbus-next');
   const library = sessionBus({ busAddress: spell(entry) }) as unknown as LibraryBus;
   const connection = library._connection;
   // Its queued Hello would get a reply that its reader might consume in part.

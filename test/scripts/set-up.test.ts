@@ -19,10 +19,10 @@ beforeEach(() => {
   project = mkdtempSync(join(tmpdir(), 'set-up-'));
   cpSync('scripts', join(project, 'scripts'), { recursive: true });
   symlinkSync(resolve('node_modules'), join(project, 'node_modules'));
-  write('package.json', { bin: { tool: 'dist/src/main.js' } });
+  write('package.json', { name: 'tool', bin: { tool: 'dist/src/main.js' }, exports: {} });
   write('package-lock.json', { packages: {} });
   const output = { rootDir: '.', outDir: 'dist', declaration: true, tsBuildInfoFile: 'dist/.tsbuildinfo' };
-  const compilerOptions = { ...output, incremental: true, lib: ['es5'], skipLibCheck: true };
+  const compilerOptions = { ...output, incremental: true, emitDeclarationOnly: true, lib: ['es5'], skipLibCheck: true };
   write('tsconfig.json', { compilerOptions, include: ['src'] });
   write('src/main.ts', 'export const answer = 1;');
 });
@@ -34,10 +34,13 @@ test('builds when something changed, and keeps dist in step with the source', ()
   expect(statSync(join(project, 'dist/src/main.js')).mode & 0o111).toBe(0o111);
   expect(setUp('build')).toMatchObject({ status: 0, stderr: '' });
 
-  for (const file of ['src/old.ts', 'dist/src/main.js']) rmSync(join(project, file));
+  write('dist/src/old.js', '');
+  for (const file of ['src/old.ts', 'dist/src/main.js', 'dist/src/main.d.ts']) rmSync(join(project, file));
   expect(setUp('build').status).toBe(0);
-  const outputs = ['main.js', 'old.js', 'old.d.ts'].filter((file) => existsSync(join(project, 'dist/src', file)));
-  expect(outputs).toEqual(['main.js']);
+  const outputs = ['main.js', 'main.d.ts', 'old.js', 'old.d.ts'].filter((file) =>
+    existsSync(join(project, 'dist/src', file)),
+  );
+  expect(outputs).toEqual(['main.js', 'main.d.ts']);
 });
 
 test('a failed build fails again', () => {

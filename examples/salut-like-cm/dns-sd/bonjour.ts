@@ -1,7 +1,6 @@
 /** The seam to bonjour-service: its multicast socket and its packet codec, without its browser and publisher. */
 import type { Socket } from 'node:dgram';
 import type { EventEmitter } from 'node:events';
-import { createRequire } from 'node:module';
 import { Server } from 'bonjour-service/dist/lib/mdns-server';
 import { nameCodec } from './name-codec';
 import { MDNS_PORT, type Endpoint } from './transport';
@@ -38,9 +37,9 @@ export interface Mdns extends EventEmitter {
   destroy(closed: () => void): void;
 }
 
-// Found the way bonjour-service finds it, so that this is the copy it uses however the packages are laid out.
-const multicastDnsPath = createRequire(require.resolve('bonjour-service')).resolve('multicast-dns');
-export const dnsPacket = createRequire(multicastDnsPath)('dns-packet') as DnsPacket;
+// This must be the copy that bonjour-service uses. The lock file holds only one, and the build bundles it.
+// eslint-disable-next-line @typescript-eslint/no-require-imports
+export const dnsPacket = require('dns-packet') as DnsPacket;
 Object.assign(dnsPacket.name, nameCodec);
 
 /** Binds `socket` to the mDNS port of `group`. Joining the group is left to the caller, who knows the interface. */

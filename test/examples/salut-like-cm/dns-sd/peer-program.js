@@ -1,6 +1,7 @@
 // Publishes NAME on PORT and prints what it sees, as lines of JSON. Each line of input is a new TXT record.
+require('tsx/cjs');
 const { createInterface } = require('node:readline');
-const { openDnsSd } = require('../../../../dist/examples/salut-like-cm/dns-sd/open-dns-sd');
+const { openDnsSd } = require('../../../../examples/salut-like-cm/dns-sd/open-dns-sd');
 const { advertisement, watchRoster } = require('./roster');
 
 async function main(name, port) {
