@@ -1,9 +1,13 @@
-import { BaseChannel, type ChannelInit } from '../base-channel/base-channel';
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import type { Bus } from '../bus/bus';
-import { TelepathyError, type DBusError } from '../bus/errors';
-import { Implementation } from '../bus/implementation';
-import { onAbort } from '../lifetime/lifetime';
+import {
+  BaseChannel,
+  ChannelMixin,
+  ChildObject,
+  onAbort,
+  TelepathyError,
+  type ChannelInit,
+  type DBusError,
+  type Implementation,
+} from '../core';
 import {
   AuthenticationTLSCertificate as Certificate,
   TLSCertificateState as State,
@@ -36,10 +40,10 @@ export class CertificateChannel extends BaseChannel {
   /** Resolves if a client accepts the certificate. Rejects if one refuses it, or closes the channel without a word. */
   readonly accepted: Promise<void>;
 
-  constructor(init: ChannelInit, bus: Bus, { hostname, chain, doubt }: DoubtedCertificate) {
+  constructor(init: ChannelInit, { hostname, chain, doubt }: DoubtedCertificate) {
     super(init);
-    const path = `${this.objectPath}/Certificate`;
-    this.use(new TlsConnectionMixin(path, hostname));
+    const object = new ChildObject(this, 'Certificate');
+    this.use(new TlsConnectionMixin(object.objectPath, hostname));
 
     this.accepted = new Promise((resolve, reject) => {
       let state = State.Pending;
@@ -48,7 +52,7 @@ export class CertificateChannel extends BaseChannel {
         if (state !== State.Pending) throw new TelepathyError('InvalidArgument', 'the certificate has been decided on');
         state = decision;
       };
-      const certificate: Implementation<typeof Certificate> = new Implementation(Certificate, {
+      const certificate: Implementation<typeof Certificate> = object.implement(Certificate, {
         State: () => state,
         Rejections: () => rejections,
         CertificateType: () => 'x509',
@@ -67,11 +71,7 @@ export class CertificateChannel extends BaseChannel {
         },
       });
 
-      const exported = bus.export(path, [certificate]);
-      onAbort(this.signal, () => {
-        exported.remove();
-        reject(doubt);
-      });
+      onAbort(this.signal, () => reject(doubt));
     });
   }
 }

@@ -1,4 +1,4 @@
-import { errorFromName, TelepathyError, type DBusError, type ErrorCode } from '../bus/errors';
+import { errorFromName, TelepathyError, type DBusError, type ErrorCode } from '../core';
 import {
   TLSCertificateRejectReason as Reason,
   type TLSCertificateRejection,

@@ -1,8 +1,5 @@
 import { checkServerIdentity, type DetailedPeerCertificate, type TLSSocket } from 'node:tls';
-import * as internal from '../base-channel/internal';
-import { ChannelManager } from '../base-connection/channel-manager';
-import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { TelepathyError } from '../bus/errors';
+import { ChannelManager, ConnectionMixin, hook, TelepathyError } from '../core';
 import { ChannelTypeServerTLSConnection } from '../spec/generated/channel-type-server-tls-connection';
 import { HandleType } from '../spec/generated/connection';
 import { CertificateChannel } from './certificate-channel';
@@ -18,8 +15,8 @@ export class CertificateMixin extends ConnectionMixin {
     type: ChannelTypeServerTLSConnection.name,
     target: HandleType.None,
   });
-  /** @internal */
-  override readonly [internal.authentication] = { type: ChannelTypeServerTLSConnection.name, manager: this.channels };
+  override readonly [hook.channelManagers]: readonly ChannelManager[] = [this.channels];
+  override readonly [hook.authenticationType]: string = ChannelTypeServerTLSConnection.name;
 
   /**
    * Resolves if the certificate is one that Node trusts for `hostname`, or if a client accepts it. Otherwise it destroys
@@ -33,8 +30,7 @@ export class CertificateMixin extends ConnectionMixin {
       const chain = chainOf(socket);
       if (chain.length === 0) throw new TelepathyError('Cert.NotProvided', `${hostname} has given no certificate`);
       const doubted = { hostname, chain, doubt: verificationError(fault, hostname) };
-      await this.channels.add({}, (init) => new CertificateChannel(init, this.connection[internal.bus], doubted))
-        .accepted;
+      await this.channels.add({}, (init) => new CertificateChannel(init, doubted)).accepted;
     } catch (error) {
       socket.destroy();
       throw error;

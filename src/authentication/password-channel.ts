@@ -1,10 +1,17 @@
 import { isUtf8 } from 'node:buffer';
-import { BaseChannel, type ChannelInit } from '../base-channel/base-channel';
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import { detailsOf, toConnectionError } from '../base-connection/connection-error';
-import { TelepathyError, type DBusError } from '../bus/errors';
-import { constants, type Awaitable, type Implementation } from '../bus/implementation';
-import { onAbort } from '../lifetime/lifetime';
+import {
+  BaseChannel,
+  ChannelMixin,
+  constants,
+  errorDetailsOf,
+  onAbort,
+  TelepathyError,
+  toConnectionError,
+  type Awaitable,
+  type ChannelInit,
+  type DBusError,
+  type Implementation,
+} from '../core';
 import {
   ChannelInterfaceSASLAuthentication as Sasl,
   SASLAbortReason,
@@ -58,7 +65,7 @@ class SaslMixin<Result> extends ChannelMixin {
         ...constants(fixed),
         SASLStatus: () => this.status,
         SASLError: () => this.error?.dbusName ?? '',
-        SASLErrorDetails: () => (this.error ? detailsOf(this.error) : {}),
+        SASLErrorDetails: () => (this.error ? errorDetailsOf(this.error) : {}),
         StartMechanism: () => {
           throw new TelepathyError('NotImplemented', `only ${MECHANISM} is offered, through StartMechanismWithData`);
         },
@@ -137,7 +144,7 @@ class SaslMixin<Result> extends ChannelMixin {
   private change(status: Status, error?: DBusError): void {
     this.status = status;
     this.error = error;
-    this.dbus.emit('SASLStatusChanged', status, error?.dbusName ?? '', error ? detailsOf(error) : {});
+    this.dbus.emit('SASLStatusChanged', status, error?.dbusName ?? '', error ? errorDetailsOf(error) : {});
   }
 }
 

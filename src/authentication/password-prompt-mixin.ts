@@ -1,6 +1,4 @@
-import * as internal from '../base-channel/internal';
-import { ChannelManager } from '../base-connection/channel-manager';
-import { ConnectionMixin } from '../base-connection/connection-mixin';
+import { ChannelManager, ConnectionMixin, hook } from '../core';
 import { ChannelInterfaceSASLAuthentication } from '../spec/generated/channel-interface-sasl-authentication';
 import { ChannelTypeServerAuthentication } from '../spec/generated/channel-type-server-authentication';
 import { HandleType } from '../spec/generated/connection';
@@ -16,11 +14,8 @@ export class PasswordPromptMixin extends ConnectionMixin {
     type: ChannelTypeServerAuthentication.name,
     target: HandleType.None,
   });
-  /** @internal */
-  override readonly [internal.authentication] = {
-    type: ChannelInterfaceSASLAuthentication.name,
-    manager: this.channels,
-  };
+  override readonly [hook.channelManagers]: readonly ChannelManager[] = [this.channels];
+  override readonly [hook.authenticationType]: string = ChannelInterfaceSASLAuthentication.name;
 
   /**
    * Asks for a password, logs in with it, and resolves to what `logIn` returned. Await it in `connect`.

@@ -1,18 +1,22 @@
-import { TelepathyError, toDBusError } from '../bus/errors';
+import { onRejection, TelepathyError, toDBusError } from '../bus/errors';
 import { Implementation, type Awaitable, type Served } from '../bus/implementation';
 import type { ExportedObject } from '../bus/object-tree';
 import type { Handle } from '../handles/handle-repository';
-import { Lifetime } from '../lifetime/lifetime';
+import { Lifetime, onAbort, untilAborted } from '../lifetime/lifetime';
 import { Channel } from '../spec/generated/channel';
 import { ChannelInterfaceDestroyable } from '../spec/generated/channel-interface-destroyable';
 import type { HandleType } from '../spec/generated/connection';
 import type { Variant, VariantMap } from '../spec/variant';
 import type { ChannelConnection } from './channel-connection';
-import type { ChannelMixin } from './channel-mixin';
+import type { ChannelMixin, CloseCause } from './channel-mixin';
 import type { ChannelRequest } from './channel-request';
+import * as hook from './hook';
 import * as internal from './internal';
 import { legacyChannelMethods } from './legacy';
-import { addInterfaces } from './mixin';
+import { addInterfaces, askEach, attach, notifyEach } from './mixin';
+
+/** How long `closing` may keep Destroy waiting. */
+const DESTROY_TIMEOUT = 3000;
 
 /** @internal Where a connection keeps its channels. */
 export interface ChannelRegistry {
@@ -22,6 +26,15 @@ export interface ChannelRegistry {
   add(channel: BaseChannel, implementations: Iterable<Served>): ExportedObject;
   /** Tells clients that the channel has gone. */
   remove(channel: BaseChannel): void;
+}
+
+/** A run of a channel's `closing` hook. */
+interface Farewell {
+  /** Settles when the channel has closed, reopened or refused. */
+  readonly outcome: Promise<void>;
+  /** Aborts when nobody waits for the hook any longer. */
+  readonly patience: Lifetime;
+  destroying: boolean;
 }
 
 /** What a ChannelManager gives a channel's constructor. Pass it on to `super` as it is. */
@@ -63,8 +76,7 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
   #path?: string;
   #exported?: ExportedObject;
   #shown?: Lifetime;
-  #ending?: Promise<void>;
-  #discardUnread = false;
+  #farewell?: Farewell;
 
   readonly #dbus: Implementation<typeof Channel> = new Implementation(Channel, {
     ...legacyChannelMethods(this),
@@ -114,7 +126,7 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
 
   /** The user's handle in this channel. It is the connection's, unless a group has given them another. */
   get selfHandle(): Handle {
-    return this.#mixins.map((mixin) => mixin[internal.selfHandle]?.()).find(Boolean) ?? this.connection.selfHandle;
+    return this.#mixins.map((mixin) => mixin[hook.selfHandle]?.()).find(Boolean) ?? this.connection.selfHandle;
   }
 
   /** The interfaces besides Channel and the channel's type. */
@@ -135,29 +147,37 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
    * is reopened instead. Safe to repeat. Override it to call `reopen` where Close must not end the conversation.
    */
   close(): Promise<void> {
-    return this.#finish();
+    return this.#finish('close');
   }
 
-  /** Closes the channel for good, unread messages or not. Safe to repeat. */
+  /**
+   * Closes the channel and discards its unread messages. It waits for `closing` for at most 3 seconds. A message that
+   * arrives meanwhile is not discarded: it is announced in a channel anew. Safe to repeat.
+   */
   destroy(): Promise<void> {
-    this.#discardUnread = true;
-    return this.#finish();
+    return this.#finish('destroy');
   }
 
   /**
    * Emits Closed, then announces the channel again as an incoming one, so that a client is found to handle it.
-   * Unread messages are marked as rescued, and the sender of one becomes the initiator.
+   * Unread messages are marked as rescued.
+   *
+   * @param initiator - By default the sender of an unread message, or nobody.
    */
-  reopen(): void {
-    this.#reopenAs(this.#rescue() ?? 0);
+  reopen(initiator?: Handle): void {
+    // Passed as a listener, this method gets an event's arguments, which name nobody.
+    const given = typeof initiator === 'number' ? initiator : undefined;
+    if (given !== undefined && given !== 0) this.connection.contactHandles.check([given]);
+    const sender = this.#rescue(false);
+    this.#reopenAs(given ?? sender ?? 0);
   }
 
   /** Adds a mixin's interfaces and immutable properties. Call it while the channel is constructed. */
   protected use<M extends ChannelMixin>(mixin: M): M {
     if (this.#exported) throw new Error("a channel's interfaces cannot change once it is announced");
-    addInterfaces(this.#served, mixin);
+    addInterfaces(this.#served, mixin, this.signal);
     this.#mixins.push(mixin);
-    mixin[internal.attach](this);
+    onRejection(attach(mixin, this), (error) => this[internal.end](toDBusError(error, 'attaching a mixin')));
     return mixin;
   }
 
@@ -174,8 +194,9 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
 
   /**
    * Called when the channel is about to close, to take leave of the other side. Closed waits for it.
-   * Throw a TelepathyError to refuse a Close; Destroy goes ahead regardless. It is not called at disconnection, nor for
-   * a Close that finds unread messages. If some arrive while it runs, the channel reopens and it is called again later.
+   * Throw a TelepathyError to refuse a Close; Destroy goes ahead regardless, and waits for 3 seconds at most. It is not
+   * called at disconnection, by `endChannel`, nor for a Close that finds unread messages. If some arrive while it runs,
+   * the channel reopens and it is called again later.
    */
   protected closing?(): Awaitable<void>;
 
@@ -191,7 +212,12 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
 
   /** @internal Settles when the close in progress, if there is one, is over. */
   get [internal.closeInProgress](): Promise<void> | undefined {
-    return this.#ending;
+    return this.#farewell?.outcome;
+  }
+
+  /** @internal */
+  get [internal.mixins](): readonly ChannelMixin[] {
+    return this.#mixins;
   }
 
   /** @internal */
@@ -213,56 +239,89 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
 
   /** @internal Its request has failed. Messages that came meanwhile still reach the user. */
   [internal.abandon](reason: Error): void {
-    if (!this.#reopenForUnread()) this[internal.end](reason);
+    this.#reopenOrEnd(false, reason);
+  }
+
+  /** @internal Its target is wanted for a new channel. If it is being destroyed, it does not wait for its hook. */
+  [internal.makeWay](): void {
+    if (this.#farewell?.destroying) this.#reopenOrEnd(true);
   }
 
   /** @internal */
-  [internal.notifyRenamed](from: Handle, to: Handle): void {
-    for (const mixin of this.#mixins) mixin[internal.renamed]?.(from, to);
-  }
-
-  /** @internal */
-  [internal.notifyRequested](request: ChannelRequest): void {
-    for (const mixin of this.#mixins) mixin[internal.requested]?.(request);
+  [internal.endedRemotely](): void {
+    if (this.signal.aborted) return;
+    if (!this.#farewell) notifyEach(this.#mixins, (mixin) => mixin[hook.closing]?.('remote'));
+    this.#reopenOrEnd(this.#farewell?.destroying ?? false);
   }
 
   /** @internal Closes at once, with no hook. */
   [internal.end](reason: Error = new TelepathyError('Cancelled', 'the channel has been closed')): void {
+    this.#endFarewell();
     this.#withdraw();
     this.#lifetime.abort(reason);
   }
 
-  #finish(): Promise<void> {
+  #finish(cause: Exclude<CloseCause, 'remote'>): Promise<void> {
     if (this.signal.aborted) return Promise.resolve();
-    if (this.#ending) return this.#ending;
-    for (const mixin of this.#mixins) mixin[internal.closing]?.();
-    if (this.#reopenForUnread()) return Promise.resolve();
-    if (!this.closing) return Promise.resolve(this[internal.end]());
-    // The hook starts a microtask later, so that it finds `ending` set if it closes the channel again.
-    return (this.#ending = Promise.resolve().then(() => this.#takeLeave()));
-  }
-
-  async #takeLeave(): Promise<void> {
-    try {
-      if (!this.signal.aborted) await this.closing?.();
-      if (!this.#reopenForUnread()) this[internal.end]();
-    } catch (thrown) {
-      const error = toDBusError(thrown, `closing ${this.objectPath}`);
-      if (!this.#discardUnread && !this.signal.aborted) throw error;
-    } finally {
-      this.#ending = undefined;
-      if (this.#discardUnread) this[internal.end]();
+    const destroying = cause === 'destroy';
+    if (!this.#farewell) {
+      notifyEach(this.#mixins, (mixin) => mixin[hook.closing]?.(cause));
+      const sender = destroying ? undefined : this.#rescue(false);
+      if (sender !== undefined) return Promise.resolve(this.#reopenAs(sender));
+      if (!this.closing) return Promise.resolve(this[internal.end]());
     }
+    const farewell = (this.#farewell ??= this.#takeLeave());
+    if (destroying && !farewell.destroying) {
+      farewell.destroying = true;
+      notifyEach(this.#mixins, (mixin) => mixin[hook.discard]?.());
+      const timer = setTimeout(() => this.#reopenOrEnd(true), DESTROY_TIMEOUT);
+      onAbort(farewell.patience.signal, () => clearTimeout(timer));
+    }
+    return farewell.outcome;
   }
 
-  #reopenForUnread(): boolean {
-    const sender = this.#discardUnread ? undefined : this.#rescue();
-    if (sender !== undefined) this.#reopenAs(sender);
-    return sender !== undefined;
+  #takeLeave(): Farewell {
+    const patience = new Lifetime(this.signal);
+    const isAwaited = (): boolean => !patience.signal.aborted;
+    // The hook starts a microtask later, so that it finds the farewell under way if it closes the channel again.
+    const refusal = Promise.resolve()
+      .then(() => (isAwaited() ? this.closing?.() : undefined))
+      .then(
+        () => undefined,
+        (thrown: unknown) => toDBusError(thrown, `closing ${this.objectPath}`),
+      );
+    const outcome = untilAborted(refusal, patience.signal).then(
+      (error) => {
+        if (!isAwaited()) return;
+        if (!error || farewell.destroying) return this.#reopenOrEnd(farewell.destroying);
+        this.#endFarewell();
+        throw error;
+      },
+      () => undefined,
+    );
+    const farewell: Farewell = { outcome, patience, destroying: false };
+    return farewell;
   }
 
-  #rescue(): Handle | undefined {
-    return this.#mixins.map((mixin) => mixin[internal.rescue]?.()).find((sender) => sender !== undefined);
+  #endFarewell(): void {
+    this.#farewell?.patience.abort();
+    this.#farewell = undefined;
+  }
+
+  #reopenOrEnd(destroying: boolean, reason?: Error): void {
+    this.#endFarewell();
+    const sender = this.#rescue(destroying);
+    if (sender === undefined) this[internal.end](reason);
+    else this.#reopenAs(sender);
+  }
+
+  #rescue(destroying: boolean): Handle | undefined {
+    const asked = this.#mixins.filter((mixin) => !destroying || mixin[hook.discard]);
+    return askEach(asked, (mixin) => {
+      const sender = mixin[hook.rescue]?.();
+      if (sender) this.connection.contactHandles.check([sender]);
+      return sender;
+    });
   }
 
   #reopenAs(initiator: Handle): void {

@@ -47,6 +47,11 @@ export class ChannelRequest {
     return unwrapProperties(descriptor, this.variants, { qualified: true });
   }
 
+  /** @internal */
+  valueOfProperty(qualifiedName: string): unknown {
+    return this.variants[qualifiedName]?.value;
+  }
+
   /** @internal The first property that is neither common to all requests nor allowed. */
   findUnknown(allowed: readonly Requestable[]): string | undefined {
     const isKnown = (name: string): boolean =>

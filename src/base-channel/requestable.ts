@@ -6,11 +6,16 @@ import type { ChannelRequest } from './channel-request';
 export interface Requestable {
   /** By qualified name. */
   readonly signatures: Readonly<Record<string, string>>;
-  /** @internal Throws the spec's error for values that make no sense, before any channel is made. */
+  /**
+   * The qualified names of properties that, besides the target, say which channel is meant. A `unique` manager keeps one
+   * channel for each target and value of them. A request that leaves one out, or empty, takes a channel with any value.
+   */
+  readonly matched?: readonly string[];
+  /** Called with each well-typed request, before any channel is made. Throw a TelepathyError to fail the request. */
   check?(request: ChannelRequest): void;
-  /** @internal The identifier of the target that these properties name, for a request that has no other. */
+  /** For a request with no target: the identifier of the one that these properties name, if they do. A throw fails it. */
   target?(request: ChannelRequest): string | undefined;
-  /** @internal The identifier of a new target, for a request that these properties fit and that names none. */
+  /** For a request that no `target` hook could place: the identifier of a new target, if these properties call for one. */
   inventTarget?(request: ChannelRequest): string | undefined;
 }
 
@@ -20,4 +25,9 @@ export function requestable<D extends Descriptor>(descriptor: D, ...names: Prope
     (name) => [qualify(descriptor, name), descriptor.properties[name]?.signature ?? ''] as const,
   );
   return { signatures: Object.fromEntries(entries) };
+}
+
+/** As `requestable`, for immutable properties that tell a target's channels apart: see `Requestable.matched`. */
+export function matching<D extends Descriptor>(descriptor: D, ...names: PropertyName<D>[]): Requestable {
+  return { ...requestable(descriptor, ...names), matched: names.map((name) => qualify(descriptor, name)) };
 }

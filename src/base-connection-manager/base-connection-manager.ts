@@ -1,12 +1,15 @@
 import { EventEmitter } from 'node:events';
-import * as internal from '../base-channel/internal';
+import * as hook from '../base-channel/hook';
+import { addInterfaces, attach } from '../base-channel/mixin';
 import type { BaseConnection } from '../base-connection/base-connection';
 import { connectionBusName } from '../base-connection/connection-name';
+import { goneFromBus, putOnBus } from '../base-connection/hosting';
 import type { Bus } from '../bus/bus';
 import { guarded, TelepathyError } from '../bus/errors';
-import { Implementation } from '../bus/implementation';
+import { Implementation, type Awaitable, type Served } from '../bus/implementation';
 import { pathOfName } from '../bus/names';
 import { Lifetime, onAbort } from '../lifetime/lifetime';
+import { formatManagerFile } from '../manager-file/format-manager-file';
 import type { BaseProtocol } from '../protocols/base-protocol';
 import { describeParameters, parseParameters } from '../protocols/parse-parameters';
 import { ProtocolObject } from '../protocols/protocol-object';
@@ -14,6 +17,10 @@ import { ConnectionManager, type ProtocolPropertiesMap } from '../spec/generated
 import type { VariantMap } from '../spec/variant';
 import { checkManagerName, escapeProtocolName, MANAGER_PREFIX } from '../spec/well-known-names';
 import { serveDebug } from './debug';
+import type { ManagerMixin } from './manager-mixin';
+
+/** @internal The key of the text of a manager's `.manager` file. */
+export const managerFile = Symbol('managerFile');
 
 export interface ConnectionManagerEvents {
   /** A client has requested a connection, and it is on the bus. */
@@ -33,10 +40,14 @@ export abstract class BaseConnectionManager extends EventEmitter<ConnectionManag
   abstract readonly name: string;
   abstract readonly protocols: readonly BaseProtocol[];
 
+  /** Interfaces for the manager's own object, such as AccountStorage. */
+  readonly [hook.mixins]?: readonly ManagerMixin[];
+
   /** By bus name, from when that is requested until it is released. */
   readonly #table = new Map<string, BaseConnection>();
   readonly #lifetime = new Lifetime();
   #objects?: ReadonlyMap<string, ProtocolObject>;
+  #extras?: ReadonlyMap<string, Served>;
   #registration?: Registration;
   #unnamedAccounts = 0;
 
@@ -44,8 +55,8 @@ export abstract class BaseConnectionManager extends EventEmitter<ConnectionManag
     ListProtocols: () => [...this.#protocolObjects.keys()],
     GetParameters: (protocol) => describeParameters(this.#protocolCalled(protocol).parameters),
     RequestConnection: (protocol, parameters) => this.#requestConnection(this.#protocolCalled(protocol), parameters),
-    Protocols: () => this[internal.protocolProperties],
-    Interfaces: () => [],
+    Protocols: () => this.#protocolProperties,
+    Interfaces: () => [...this.#mixinInterfaces.keys()],
   });
 
   get connections(): BaseConnection[] {
@@ -60,20 +71,34 @@ export abstract class BaseConnectionManager extends EventEmitter<ConnectionManag
   async register(bus: Bus, name: string = this.name): Promise<void> {
     checkManagerName(name);
     if (this.#registration) throw new Error('this connection manager has already been registered');
+    const { signal } = this.#lifetime;
     const path = pathOfName(MANAGER_PREFIX + name);
     const exported = [...this.#protocolObjects].map(([protocol, object]) =>
       bus.export(`${path}/${escapeProtocolName(protocol)}`, () => object.implementations),
     );
-    exported.push(bus.export(path, [this.#dbus]));
-    onAbort(this.#lifetime.signal, () => exported.forEach((object) => object.remove()));
-    serveDebug(bus, this.#lifetime.signal);
+    exported.push(bus.export(path, [this.#dbus, ...this.#mixinInterfaces.values()]));
+    onAbort(signal, () => exported.forEach((object) => object.remove()));
+    serveDebug(bus, signal);
 
     this.#registration = { bus, name };
-    if (!(await bus.requestName(MANAGER_PREFIX + name))) {
+    try {
+      await Promise.all((this[hook.mixins] ?? []).map((mixin) => attach(mixin, { manager: this, bus, signal })));
+      await this[hook.registering]?.(bus, signal);
+      signal.throwIfAborted();
+      if (!(await bus.requestName(MANAGER_PREFIX + name)))
+        throw new Error(`another program already owns ${MANAGER_PREFIX}${name} on this bus`);
+    } catch (error) {
       this.#lifetime.abort();
-      throw new Error(`another program already owns ${MANAGER_PREFIX}${name} on this bus`);
+      throw error;
     }
   }
+
+  /**
+   * Called once, with the manager's bus, before it takes its name there. That waits, and a throw fails `register`.
+   *
+   * @param signal - Aborts when the manager leaves the bus.
+   */
+  protected [hook.registering]?(bus: Bus, signal: AbortSignal): Awaitable<void>;
 
   /** Leaves the bus and disconnects every connection. Safe to repeat. */
   async close(): Promise<void> {
@@ -87,7 +112,24 @@ export abstract class BaseConnectionManager extends EventEmitter<ConnectionManag
   }
 
   /** @internal */
-  get [internal.protocolProperties](): ProtocolPropertiesMap {
+  get [managerFile](): string {
+    return formatManagerFile(this.#protocolProperties, [...this.#mixinInterfaces.keys()]);
+  }
+
+  get #mixinInterfaces(): ReadonlyMap<string, Served> {
+    if (this.#extras) return this.#extras;
+    const served = new Map<string, Served>();
+    for (const mixin of this[hook.mixins] ?? []) addInterfaces(served, mixin, this.#lifetime.signal);
+    return (this.#extras = served);
+  }
+
+  /** As `emit`, but a listener that throws or rejects is logged, and keeps nothing from the others. */
+  #tell<E extends keyof ConnectionManagerEvents>(event: E, ...args: ConnectionManagerEvents[E]): void {
+    for (const listener of this.rawListeners<keyof ConnectionManagerEvents>(event))
+      guarded(`a ${event} listener`, () => Reflect.apply(listener, this, args));
+  }
+
+  get #protocolProperties(): ProtocolPropertiesMap {
     return Object.fromEntries([...this.#protocolObjects].map(([name, object]) => [name, object.properties]));
   }
 
@@ -112,16 +154,16 @@ export abstract class BaseConnectionManager extends EventEmitter<ConnectionManag
 
     // Mission Control reconnects as soon as it sees Disconnected, while the old connection may still be saying goodbye.
     const previous = this.#table.get(busName);
-    if (previous?.signal.aborted) await previous[internal.gone];
+    if (previous?.signal.aborted) await goneFromBus(previous);
     if (this.#table.has(busName)) throw exists;
     this.#lifetime.signal.throwIfAborted();
 
     const connection = new protocol.connection({ protocol, busName, ...parsed });
-    connection[internal.register](bus);
+    putOnBus(connection, bus);
     this.#table.set(busName, connection);
-    void connection[internal.gone].then(() => {
+    void goneFromBus(connection).then(() => {
       this.#table.delete(busName);
-      if (this.#table.size === 0) guarded('a noMoreConnections listener', () => this.emit('noMoreConnections'));
+      if (this.#table.size === 0) this.#tell('noMoreConnections');
     });
 
     try {
@@ -132,7 +174,7 @@ export abstract class BaseConnectionManager extends EventEmitter<ConnectionManag
       throw error;
     }
     this.#dbus.emit('NewConnection', busName, connection.objectPath, protocol.name);
-    guarded('a newConnection listener', () => this.emit('newConnection', connection));
+    this.#tell('newConnection', connection);
     return [busName, connection.objectPath];
   }
 }

@@ -1,15 +1,13 @@
 import { existsSync, mkdirSync, readFileSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import * as internal from '../base-channel/internal';
 import { sessionBusAddress } from '../bus/address';
 import { Bus } from '../bus/bus';
 import { BusDaemon } from '../bus/standard-interfaces';
 import { messageOf } from '../log/logger';
 import { dataHome, managerFolder } from '../manager-file/data-folders';
-import { formatManagerFile } from '../manager-file/format-manager-file';
 import { formatString } from '../manager-file/format-value';
 import { MANAGER_PREFIX } from '../spec/well-known-names';
-import type { BaseConnectionManager } from './base-connection-manager';
+import { managerFile as describe, type BaseConnectionManager } from './base-connection-manager';
 
 /** Tells our files from another package's, which we neither replace nor remove. */
 const MARK = '# Written by a telepathy-ts connection manager. Its install command replaces this file.\n';
@@ -29,7 +27,7 @@ export async function install(manager: BaseConnectionManager, installation: Inst
   const command = [process.execPath, realpathSync(script), ...(name === manager.name ? [] : ['--name', name])];
   const exec = formatString(command.map(quote).join(' '));
   const [managerFile, serviceFile] = ownFiles(installation);
-  write(managerFile, formatManagerFile(manager[internal.protocolProperties]));
+  write(managerFile, manager[describe]);
   write(serviceFile, `[D-BUS Service]\nName=${MANAGER_PREFIX}${name}\nExec=${exec}\n`);
   if ((await reloadBus())?.includes(MANAGER_PREFIX + name) === false) {
     console.log(`The session bus does not look in ${dirname(serviceFile)}, so it cannot start ${name} yet.`);

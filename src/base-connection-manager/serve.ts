@@ -2,7 +2,7 @@ import { Bus } from '../bus/bus';
 import { onAbort } from '../lifetime/lifetime';
 import { Logger } from '../log/logger';
 import type { BaseConnectionManager } from './base-connection-manager';
-import { tuneEngine } from './tune-engine';
+import { ErrorTracer } from './error-tracer';
 
 const log = new Logger('telepathy');
 
@@ -14,17 +14,19 @@ export async function serve(manager: BaseConnectionManager, name: string, persis
   const stopping = new AbortController();
   const stop = (why: string): void => stopping.abort(why);
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.on(signal, stop);
-  // An author's bug in one timer or socket callback must not take every account offline.
-  process.on('uncaughtException', (error) => log.error('a callback failed', error));
-  // Nor must a closed terminal or log pipe, whose errors could not be logged anyway.
+  const tracer = new ErrorTracer(manager);
+  process.on('uncaughtException', (error) => tracer.caught(error));
+  process.on('unhandledRejection', (reason) => tracer.caught(reason));
+  // A closed terminal or log pipe must not take the accounts offline, and its errors could not be logged anyway.
   process.stderr.on('error', () => undefined);
 
   const stopped = new Promise<undefined>((resolve) => onAbort(stopping.signal, () => resolve(undefined)));
   // A bus that never answers must not make us deaf to signals.
   const bus = await Promise.race([Bus.connect(), stopped]);
   if (!bus) return;
-  await manager.register(bus, name);
-  tuneEngine();
+  bus.aroundCalls = (path, action) => tracer.run(path, action);
+  // Nor must a manager's hook that never returns.
+  await Promise.race([manager.register(bus, name), stopped]);
   log.debug(`${name} is on the bus`);
   onAbort(bus.signal, () => stop('the session bus has gone'));
   if (!persist) whenIdle(manager, () => stop('there are no connections'));

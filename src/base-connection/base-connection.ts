@@ -1,9 +1,10 @@
 import type { BaseChannel } from '../base-channel/base-channel';
 import type { ChannelConnection } from '../base-channel/channel-connection';
+import * as hook from '../base-channel/hook';
 import * as internal from '../base-channel/internal';
-import { addInterfaces } from '../base-channel/mixin';
+import { addInterfaces, attach, notifyEach } from '../base-channel/mixin';
 import type { Bus } from '../bus/bus';
-import { guarded, TelepathyError, type DBusError } from '../bus/errors';
+import { guarded, onRejection, TelepathyError, type DBusError } from '../bus/errors';
 import { Implementation, type Awaitable, type Served } from '../bus/implementation';
 import { pathOfName } from '../bus/names';
 import type { ExportedObject } from '../bus/object-tree';
@@ -14,7 +15,8 @@ import { Connection, ConnectionStatus, ConnectionStatusReason, HandleType } from
 import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
 import type { VariantMap } from '../spec/variant';
 import type { ChannelManager } from './channel-manager';
-import { detailsOf, statusReasonOf, toConnectionError } from './connection-error';
+import { ClientInterests } from './client-interests';
+import { errorDetailsOf, statusReasonOf, toConnectionError } from './connection-error';
 import type { ConnectionMixin } from './connection-mixin';
 import { Contacts } from './contacts';
 import { emitLegacyNewChannel, legacyConnectionMethods } from './legacy';
@@ -65,6 +67,9 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   readonly #served = new Map<string, Served>();
   readonly #requests: Requests = new Requests((channel) => emitLegacyNewChannel(this.#dbus, channel));
   readonly #contacts = new Contacts(this.#mixins);
+  readonly #interests: ClientInterests = new ClientInterests(this, this.#mixins);
+  /** What the constructor asked for that needs the bus. */
+  readonly #awaitingBus: ((bus: Bus) => void)[] = [];
   #currentStatus = ConnectionStatus.Disconnected;
   #self: Handle = 0;
   #registration?: { readonly bus: Bus; readonly exported: ExportedObject };
@@ -77,9 +82,8 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
     Connect: () => void this.#start(),
     Disconnect: () => this.disconnect(),
     GetProtocol: () => this.#protocol.name,
-    // No interface that the framework offers waits for an interest, and unknown tokens are to be ignored.
-    AddClientInterest: () => undefined,
-    RemoveClientInterest: () => undefined,
+    AddClientInterest: (tokens, { sender }) => this.#interests.add(sender, tokens),
+    RemoveClientInterest: (tokens, { sender }) => this.#interests.remove(sender, tokens),
     Interfaces: () => this.interfaces,
     SelfHandle: () => this.selfHandle,
     SelfID: () => this.selfId,
@@ -154,7 +158,7 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
    */
   protected abstract connect(signal: AbortSignal): Awaitable<ConnectResult>;
 
-  /** Called once, right after clients are told that the connection is up. A throw disconnects. */
+  /** Called once, right after clients are told that the connection is up. A throw or a rejection disconnects. */
   protected connected?(): void;
 
   /**
@@ -180,19 +184,21 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   /** Changes the user's own identifier, as when the server renames them. Their presence and avatar move with it. */
   protected setSelfId(id: string): void {
     const handle = this.contactHandles.ensure(id);
-    if (this.status !== ConnectionStatus.Connected) this.#self = handle;
-    else if (handle !== this.#self) this[internal.rename](this.#self, handle);
+    const previous = this.#self;
+    if (handle === previous) return;
+    if (this.status === ConnectionStatus.Connected) return this[internal.rename](previous, handle);
+    this.#self = handle;
+    notifyEach(this.#requests.channelMixins, (mixin) => mixin[hook.selfIdentified]?.(previous, handle));
   }
 
   /** Adds a mixin's interfaces and contact attributes: in the constructor or, if the server decides, in `connect`. */
   protected use<M extends ConnectionMixin>(mixin: M): M {
     this.#checkStillOpenToChange();
-    addInterfaces(this.#served, mixin);
-    for (const implementation of mixin[internal.implementations]) this.#registration?.exported.add(implementation);
+    for (const added of addInterfaces(this.#served, mixin, this.signal)) this.#registration?.exported.add(added);
     this.#mixins.push(mixin);
-    mixin[internal.attach](this);
-    const authentication = mixin[internal.authentication];
-    if (authentication) this.manage(authentication.manager);
+    this.#endOnRejection(attach(mixin, this));
+    for (const manager of mixin[hook.channelManagers] ?? []) this.manage(manager);
+    this.#interests.introduce(mixin);
     return mixin;
   }
 
@@ -206,7 +212,7 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
 
   /** @internal */
   get [internal.bus](): Bus {
-    if (!this.#registration) throw new Error('the connection is not on the bus yet');
+    if (!this.#registration) throw new Error('a connection has no bus while it is constructed');
     return this.#registration.bus;
   }
 
@@ -232,7 +238,7 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
 
   /** @internal */
   get [internal.authenticationTypes](): string[] {
-    return this.#mixins.flatMap((mixin) => mixin[internal.authentication]?.type ?? []);
+    return this.#mixins.flatMap((mixin) => mixin[hook.authenticationType] ?? []);
   }
 
   /** @internal Tells the mixins and the channels that a contact has a new handle. */
@@ -242,12 +248,27 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
       this.#dbus.emit('SelfHandleChanged', to);
       this.#dbus.emit('SelfContactChanged', to, this.selfId);
     }
-    for (const mixin of this.#mixins) mixin[internal.renamed]?.(from, to);
+    notifyEach([...this.#requests.channelMixins, ...this.#mixins], (mixin) => mixin[hook.renamed]?.(from, to));
   }
 
   /** @internal Puts the connection on a bus where its name has been acquired. */
   [internal.register](bus: Bus): void {
     this.#registration = { bus, exported: bus.export(this.objectPath, [this.#dbus, ...this.#served.values()]) };
+    for (const action of this.#awaitingBus.splice(0)) action(bus);
+  }
+
+  /** @internal Runs `action` now or, during the constructor, once there is a bus. A sample connection never has one. */
+  [internal.whenOnBus](action: (bus: Bus) => void): void {
+    if (this.#registration) action(this.#registration.bus);
+    else this.#awaitingBus.push(action);
+  }
+
+  #endOnRejection(result: unknown): void {
+    onRejection(result, (error) => this.#fail(error));
+  }
+
+  #fail(thrown: unknown): void {
+    void this.disconnect(thrown ?? new Error('a hook failed without saying why'));
   }
 
   #checkStillOpenToChange(): void {
@@ -265,11 +286,11 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
       if (isOver()) return;
       this.setSelfId(selfId);
       this.#changeStatus(ConnectionStatus.Connected);
-      for (const mixin of this.#mixins) if (!isOver()) mixin[internal.notifyConnected]();
+      for (const mixin of this.#mixins) if (!isOver()) this.#endOnRejection(mixin[internal.notifyConnected]());
       if (!isOver()) this.#requests.notifyManagers('connected');
-      if (!isOver()) this.connected?.();
+      if (!isOver()) this.#endOnRejection(this.connected?.());
     } catch (error) {
-      void this.disconnect(error ?? new Error('connect() failed without saying why'));
+      this.#fail(error);
     }
   }
 
@@ -286,7 +307,7 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
     this.#currentStatus = ConnectionStatus.Disconnected;
     this.#lifetime.abort(reason);
     this.#requests.closeAll(reason);
-    if (error) this.#dbus.emit('ConnectionError', error.dbusName, detailsOf(error));
+    if (error) this.#dbus.emit('ConnectionError', error.dbusName, errorDetailsOf(error));
     this.#dbus.emit('StatusChanged', this.status, error ? statusReasonOf(error) : ConnectionStatusReason.Requested);
     this.#requests.notifyManagers('disconnected');
     guarded(`shutting down ${this.busName}`, () => this.#leaveBus(hadStarted));

@@ -9,6 +9,7 @@ import type { Handle } from '../handles/handle-repository';
 import { Lifetime, onAbort } from '../lifetime/lifetime';
 import { ChannelType } from '../spec/channel-type';
 import { HandleType } from '../spec/generated/connection';
+import { ChannelMatcher } from './channel-matcher';
 import { ChannelOffer } from './channel-offer';
 
 export interface ChannelManagerOptions<C extends BaseChannel> {
@@ -47,10 +48,10 @@ export type StatusHook = 'connecting' | 'connected' | 'closeAll' | 'disconnected
 export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iterable<C> {
   /** @internal */
   readonly [internal.offer]: ChannelOffer | undefined;
-  /** @internal */
-  readonly [internal.unique]: boolean;
+  /** @internal Present if the manager is `unique`. */
+  readonly [internal.unique]: ChannelMatcher | undefined;
   readonly #channels = new Set<C>();
-  readonly #byTarget = new Map<Handle, C>();
+  readonly #byTarget = new Map<Handle, Set<C>>();
   #owner?: Owner;
 
   constructor(readonly options: ChannelManagerOptions<C>) {
@@ -62,7 +63,7 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
       unique = target !== HandleType.None && type === ChannelType.Text,
     } = options;
     this[internal.offer] = channel && new ChannelOffer(type, target, allow);
-    this[internal.unique] = unique;
+    this[internal.unique] = unique ? new ChannelMatcher(allow) : undefined;
   }
 
   /** The open channels, those that are still opening included. */
@@ -70,9 +71,13 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
     return this.#channels.values();
   }
 
-  /** The one channel for a target, if it is open. Only a `unique` manager has such a thing. */
+  /**
+   * The one channel for a target, if it is open. Only a `unique` manager has such a thing. Where matched properties tell
+   * a target's channels apart, it is the oldest of them.
+   */
   get(target: Handle): C | undefined {
-    return this.#byTarget.get(target);
+    const [oldest] = this.#byTarget.get(target) ?? [];
+    return oldest;
   }
 
   /** As `get`, by the target's identifier. It makes no handle, so it suits identifiers from the network. */
@@ -83,6 +88,7 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
 
   /** The channel for a target, opened and announced now if there is none: call it when a message arrives. */
   ensure(target: Handle, initiator?: Handle): C {
+    this.get(target)?.[internal.makeWay]();
     return this.get(target) ?? this.add({ target, initiator });
   }
 
@@ -92,10 +98,15 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
    * @param build - Constructs the channel, when it needs more arguments or some state before clients see it.
    */
   add<Built extends C = C>({ target = 0, initiator }: IncomingChannel, build?: (init: ChannelInit) => Built): Built {
-    if (this.#byTarget.has(target)) throw new Error(`there is already a channel for the handle ${target}`);
+    for (const channel of this.#byTarget.get(target) ?? []) channel[internal.makeWay]();
+    const others = [...(this.#byTarget.get(target) ?? [])];
+    const matcher = this[internal.unique];
+    const taken = (): Error => new Error(`there is already a channel for the handle ${target}`);
+    if (others.length > 0 && !matcher?.tellsApart) throw taken();
     initiator ??= this.options.target === HandleType.Contact ? target : 0;
     const channel = this.#build(target, initiator, undefined, build);
     try {
+      if (others.some((other) => matcher?.areTwins(channel, other))) throw taken();
       channel[internal.announce]();
     } catch (error) {
       channel[internal.end]();
@@ -111,9 +122,9 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
 
   /**
    * Decides on a request for this manager's type and target, whose properties are all allowed and well typed.
-   * Return a channel from `create`, or one that exists; a promise of either, to queue the request; or undefined, to
-   * pass it to the next manager. Throw a TelepathyError to fail it. While a `unique` manager's request is queued, others
-   * for the same target share its outcome and do not come here.
+   * Return a channel from `create`, or one that exists; undefined, to pass it to the next manager; or a promise of any of
+   * these, to queue it. Throw a TelepathyError to fail it. While a `unique` manager's request is queued, others for the
+   * same channel share its outcome and do not come here.
    */
   protected request(request: ChannelRequest): Awaitable<C> | undefined {
     return this.create(request);
@@ -121,8 +132,9 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
 
   /** A channel for a request: the target's own if it has one, else a new one. The framework announces it. */
   protected create(request: ChannelRequest, build?: (init: ChannelInit) => C): C {
-    const { targetHandle } = request;
-    return this.get(targetHandle) ?? this.#build(targetHandle, this.connection.selfHandle, request, build);
+    return (
+      this[internal.find](request) ?? this.#build(request.targetHandle, this.connection.selfHandle, request, build)
+    );
   }
 
   /** Called when a client has asked to connect, before the connection's own `connect`. */
@@ -143,13 +155,20 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
     this.#owner = { connection, registry };
   }
 
+  /** @internal The open channel that a request means. */
+  [internal.find](request: ChannelRequest): C | undefined {
+    const matcher = this[internal.unique];
+    if (!matcher?.narrows(request)) return this.get(request.targetHandle);
+    return [...(this.#byTarget.get(request.targetHandle) ?? [])].find((channel) => matcher.fits(request, channel));
+  }
+
   /** @internal */
   [internal.notify](hook: StatusHook): void {
     guarded(`${this.constructor.name}.${hook}`, () => this[hook]?.());
   }
 
   /** @internal */
-  [internal.decide](request: ChannelRequest): Awaitable<C> | undefined {
+  [internal.decide](request: ChannelRequest): Awaitable<C | undefined> {
     return this.request(request);
   }
 
@@ -176,10 +195,11 @@ export class ChannelManager<C extends BaseChannel = BaseChannel> implements Iter
     if (!channel) throw new Error('this ChannelManager has no channel class, so it needs a function to build one');
 
     this.#channels.add(channel);
-    if (this[internal.unique]) this.#byTarget.set(targetHandle, channel);
+    const namesakes = this.#byTarget.get(targetHandle) ?? new Set<C>();
+    if (this[internal.unique]) this.#byTarget.set(targetHandle, namesakes.add(channel));
     onAbort(channel.signal, () => {
       this.#channels.delete(channel);
-      this.#byTarget.delete(targetHandle);
+      if (namesakes.delete(channel) && namesakes.size === 0) this.#byTarget.delete(targetHandle);
     });
     const { signal } = this.connection;
     if (signal.aborted) channel[internal.end](signal.reason as Error);

@@ -24,16 +24,18 @@ export function statusReasonOf(error: DBusError): ConnectionStatusReason {
   return match?.[0] ?? ConnectionStatusReason.NoneSpecified;
 }
 
-/** The second argument of ConnectionError. */
-export function detailsOf(error: DBusError): VariantMap {
+/** An error's details as the spec's signals carry them, ConnectionError among them. */
+export function errorDetailsOf(error: DBusError): VariantMap {
   const { serverMessage, userRequested, expectedHostname, certificateHostname } =
     error instanceof TelepathyError ? error.details : {};
+  // A detail that could not be sent must not keep clients from hearing of the error itself.
+  const text = (value: unknown): Variant => new Variant('s', typeof value === 'string' ? value : undefined);
   const details = {
-    'debug-message': new Variant('s', error.message),
-    'server-message': new Variant('s', serverMessage),
-    'user-requested': new Variant('b', userRequested),
-    'expected-hostname': new Variant('s', expectedHostname),
-    'certificate-hostname': new Variant('s', certificateHostname),
+    'debug-message': text(error.message),
+    'server-message': text(serverMessage),
+    'user-requested': new Variant('b', typeof userRequested === 'boolean' ? userRequested : undefined),
+    'expected-hostname': text(expectedHostname),
+    'certificate-hostname': text(certificateHostname),
   };
   return withoutUndefined(details);
 }

@@ -1,6 +1,7 @@
+import * as hook from '../base-channel/hook';
 import * as internal from '../base-channel/internal';
 import { Mixin } from '../base-channel/mixin';
-import { constants, Implementation, type Handlers, type Served } from '../bus/implementation';
+import { constants, Implementation, type Awaitable, type Handlers, type Served } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 import type { Descriptor, PropertyValues, ValueOf } from '../spec/descriptor';
 import type { BaseConnection } from './base-connection';
@@ -27,17 +28,27 @@ export abstract class ConnectionMixin extends Mixin<BaseConnection> {
   /** @internal */
   readonly [internal.protocolImplementations]: Served[] = [];
 
-  /** @internal A kind of channel that may appear while connecting, as AuthenticationTypes names it. */
-  readonly [internal.authentication]?: { readonly type: string; readonly manager: ChannelManager };
+  /** Channel managers of the mixin's own, which the connection `manage`s when it `use`s the mixin. */
+  readonly [hook.channelManagers]?: readonly ChannelManager[];
 
-  /** @internal */
-  [internal.notifyConnected](): void {
-    this.connected?.();
+  /** An entry for the protocol's AuthenticationTypes: the type or interface of a channel that may open during `connect`. */
+  readonly [hook.authenticationType]?: string;
+
+  /**
+   * By the token that clients give to AddClientInterest: a function that is called with true when the first client is
+   * interested, and with false when the last no longer is or has left the bus. That can be before the connection is up,
+   * and is never after its end. A throw is logged.
+   */
+  readonly [hook.interests]?: Readonly<Record<string, (wanted: boolean) => Awaitable<void>>>;
+
+  /** @internal Returns what `connected` does, which may be a promise. */
+  [internal.notifyConnected](): unknown {
+    return this.connected?.();
   }
 
   /**
-   * Called once, right after clients are told that the connection is up. A throw disconnects. For the connection's end,
-   * use its signal.
+   * Called once, right after clients are told that the connection is up. A throw or a rejection disconnects. For the
+   * connection's end, use its signal.
    */
   protected connected?(): void;
 

@@ -1,10 +1,10 @@
 import type { BaseChannel, ChannelRegistry } from '../base-channel/base-channel';
+import type { ChannelMixin } from '../base-channel/channel-mixin';
 import { ChannelRequest } from '../base-channel/channel-request';
 import * as internal from '../base-channel/internal';
 import type { Implementation, Served } from '../bus/implementation';
 import { DeferredReply } from '../bus/method-call';
 import type { ExportedObject } from '../bus/object-tree';
-import type { Handle } from '../handles/handle-repository';
 import {
   ConnectionInterfaceRequests,
   type ChannelDetails,
@@ -67,8 +67,9 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
     return reply;
   }
 
-  override [internal.renamed](from: Handle, to: Handle): void {
-    for (const manager of this.managers) for (const channel of manager) channel[internal.notifyRenamed](from, to);
+  /** The mixins of every channel, announced or not. */
+  get channelMixins(): ChannelMixin[] {
+    return this.managers.flatMap((manager) => [...manager].flatMap((channel) => channel[internal.mixins]));
   }
 
   notifyManagers(hook: StatusHook): void {

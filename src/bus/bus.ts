@@ -23,6 +23,9 @@ export class Bus {
   /** @internal The bus itself, which answers `BusDaemon`'s methods. */
   readonly daemon: RemoteObject = new RemoteObject(this, BusDaemon.name, pathOfName(BusDaemon.name));
 
+  /** @internal Wraps the serving of each incoming call. */
+  aroundCalls: (path: string, serve: () => void) => void = (_, serve) => serve();
+
   private readonly lifetime = new Lifetime();
   private readonly subscriptions = new Subscriptions(this.daemon);
   private readonly stream: MessageStream;
@@ -118,7 +121,7 @@ export class Bus {
   private route(message: ReceivedMessage): void {
     switch (message.type) {
       case MessageType.Call:
-        return this.objects.dispatch(message);
+        return this.aroundCalls(message.path ?? '/', () => this.objects.dispatch(message));
       case MessageType.Signal:
         return this.subscriptions.dispatch(message);
       case MessageType.Return:

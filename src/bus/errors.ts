@@ -81,8 +81,7 @@ export function toDBusError(thrown: unknown, during: string): DBusError {
 export function guarded(during: string, callback: () => unknown): void {
   const report = (error: unknown): void => log.error(`${during} failed`, error);
   try {
-    const result = callback();
-    if (isPromise(result)) result.then(undefined, report);
+    onRejection(callback(), report);
   } catch (error) {
     report(error);
   }
@@ -95,6 +94,12 @@ export function inBackground(during: string, hook: () => unknown): void {
     .catch((error: unknown) => log.debug(`${during} failed: ${toDBusError(error, during).message}`));
 }
 
+/** Gives `fail` the reason if what a hook has returned is a promise that rejects. */
+export function onRejection(result: unknown, fail: (error: unknown) => void): void {
+  if (isPromise(result)) result.then(undefined, fail);
+}
+
+/** Whether a hook's result is one to wait for. Where it is not, a mixin can answer in the same turn. */
 export function isPromise(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 }

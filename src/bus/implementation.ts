@@ -41,6 +41,8 @@ export interface Served {
   readonly descriptor: Descriptor;
   /** Set while the object is on the bus. */
   sink: SignalSink | undefined;
+  /** Aborts when what the interface belongs to has ended. Calls that still wait are then answered. */
+  owner: AbortSignal | undefined;
   handler(method: string): (...args: unknown[]) => unknown;
   get(name: string): Variant;
   getAll(): VariantMap;
@@ -51,6 +53,8 @@ export interface Served {
 export class Implementation<D extends Descriptor> {
   /** @internal */
   sink: SignalSink | undefined;
+  /** @internal */
+  owner: AbortSignal | undefined;
   private readonly handlers: Readonly<Record<string, unknown>>;
 
   constructor(

@@ -1,3 +1,4 @@
+import { onAbort } from '../lifetime/lifetime';
 import type { Method } from '../spec/descriptor';
 import { guarded, isPromise, toDBusError } from './errors';
 import { isInterfaceName } from './names';
@@ -45,6 +46,9 @@ export class IncomingCall implements MethodCall {
   private method?: Method;
   private actions?: (() => void)[];
   private answered = false;
+  private stopWatching?: () => void;
+  /** Aborts when what the call is addressed to has ended. */
+  owner: AbortSignal | undefined;
 
   constructor(
     private readonly stream: MessageStream,
@@ -74,6 +78,7 @@ export class IncomingCall implements MethodCall {
     } else {
       this.reply(result);
     }
+    if (!this.answered && this.owner) this.failAtEndOf(this.owner);
   }
 
   reply(result: unknown): void {
@@ -92,13 +97,20 @@ export class IncomingCall implements MethodCall {
     else this.fail(new TypeError(`'${dbusName}' is not a valid error name`));
   }
 
+  /** A handler that has ended its own object, as one that leaves a room does, has the rest of the turn to answer. */
+  private failAtEndOf(owner: AbortSignal): void {
+    this.stopWatching = onAbort(owner, () => setImmediate(() => this.answered || this.fail(owner.reason)));
+  }
+
   private send(errorName: string | undefined, signature: string, body: readonly unknown[]): void {
+    if (this.answered) return;
     const { flags, serial: replySerial, sender: destination } = this.message;
     if (!(flags & NO_REPLY_EXPECTED)) {
       const type = errorName === undefined ? MessageType.Return : MessageType.Error;
       this.stream.send({ type, errorName, replySerial, destination, signature, body });
     }
     this.answered = true;
+    this.stopWatching?.();
     for (const action of this.actions ?? []) guarded(this.describe(), action);
   }
 

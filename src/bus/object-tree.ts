@@ -29,7 +29,11 @@ export class ObjectTree {
     new Implementation(Properties, {
       Get: (interface_, name, call) => this.withProperty(pathOf(call), interface_, name).get(name),
       GetAll: (interface_, call) => this.withInterface(pathOf(call), interface_).getAll(),
-      Set: (interface_, name, value, call) => this.withProperty(pathOf(call), interface_, name).set(name, value),
+      Set: (interface_, name, value, call) => {
+        const served = this.withProperty(pathOf(call), interface_, name);
+        if (call instanceof IncomingCall) call.owner = served.owner;
+        return served.set(name, value);
+      },
     }),
     new Implementation(Introspectable, { Introspect: (call) => this.introspect(pathOf(call)) }),
     new Implementation(Peer, { Ping: () => undefined, GetMachineId: machineId }),
@@ -75,12 +79,18 @@ export class ObjectTree {
     const call = new IncomingCall(this.stream, message);
     const { path = '/', member = '', signature } = message;
     try {
-      const served = message.interface ? this.withInterface(path, message.interface) : this.withMethod(path, member);
+      // An interface that is missing is UnknownMethod too, as with the C managers: Sugar survives no other error.
+      const served = message.interface ? this.findInterface(path, message.interface) : this.withMethod(path, member);
       const method = served && methodOf(served, member);
-      if (!method) throw standardError('UnknownMethod', `${path} has no method ${member}`);
+      if (!method)
+        throw standardError(
+          'UnknownMethod',
+          `${path} has no method ${[message.interface, member].filter(Boolean).join('.')}`,
+        );
       if (signature !== method.inSignature) {
         throw standardError('InvalidArgs', `${member} takes '${method.inSignature}', not '${signature}'`);
       }
+      call.owner = served.owner;
       call.run(method, served.handler(member));
     } catch (error) {
       call.fail(error);
@@ -93,8 +103,12 @@ export class ObjectTree {
     return interfaces;
   }
 
+  private findInterface(path: string, name: string): Served | undefined {
+    return this.standard.get(name) ?? this.interfacesAt(path).get(name);
+  }
+
   private withInterface(path: string, name: string): Served {
-    const served = this.standard.get(name) ?? this.interfacesAt(path).get(name);
+    const served = this.findInterface(path, name);
     if (!served) throw standardError('UnknownInterface', `${path} has no interface ${name}`);
     return served;
   }

@@ -1,7 +1,11 @@
-import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { inBackground, TelepathyError } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
+import {
+  ConnectionMixin,
+  inBackground,
+  TelepathyError,
+  type Awaitable,
+  type Handle,
+  type Implementation,
+} from '../core';
 import { ConnectionStatus } from '../spec/generated/connection';
 import { ConnectionAliasFlags, ConnectionInterfaceAliasing } from '../spec/generated/connection-interface-aliasing';
 import { Turns } from './turns';

@@ -1,4 +1,4 @@
-import { TelepathyError } from '../bus/errors';
+import { TelepathyError } from '../core';
 import type { Avatar, AvatarRequirements } from '../spec/avatar';
 import type { PropertyValues } from '../spec/descriptor';
 import type { ProtocolInterfaceAvatars } from '../spec/generated/protocol-interface-avatars';

@@ -1,8 +1,13 @@
-import * as internal from '../base-channel/internal';
-import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { inBackground, TelepathyError } from '../bus/errors';
-import { constants, type Awaitable, type Implementation } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
+import {
+  ConnectionMixin,
+  constants,
+  hook,
+  inBackground,
+  TelepathyError,
+  type Awaitable,
+  type Handle,
+  type Implementation,
+} from '../core';
 import type { Avatar, AvatarRequirements } from '../spec/avatar';
 import { ConnectionStatus } from '../spec/generated/connection';
 import { ConnectionInterfaceAvatars as Avatars } from '../spec/generated/connection-interface-avatars';
@@ -105,7 +110,7 @@ export class AvatarsMixin extends ConnectionMixin {
   }
 
   /** @internal */
-  override [internal.renamed](from: Handle, to: Handle): void {
+  override [hook.renamed](from: Handle, to: Handle): void {
     const token = this.tokens.get(from);
     this.tokens.delete(from);
     if (token !== undefined) this.update([[to, token]]);

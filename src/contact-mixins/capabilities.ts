@@ -1,4 +1,4 @@
-import { qualify, unwrapProperties, wrapProperties } from '../bus/variants';
+import { qualify, unwrapProperties, wrapProperties } from '../core';
 import type { Capabilities } from '../spec/capabilities';
 import { ChannelType } from '../spec/channel-type';
 import { Channel } from '../spec/generated/channel';
@@ -19,7 +19,7 @@ const SERVICE_NAME = qualify(Metadata, 'ServiceName');
 const METADATA = [SERVICE_NAME, qualify(Metadata, 'Metadata')];
 
 /** Narrows what the connection offers to what will work with one contact, so nothing else is ever promised. */
-export function channelClassesOf(
+export function classesAllowedBy(
   capabilities: Capabilities,
   offered: readonly RequestableChannelClass[],
 ): RequestableChannelClass[] {

@@ -1,8 +1,4 @@
-import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { inBackground } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
-import { Intset } from '../handles/intset';
+import { ConnectionMixin, inBackground, Intset, type Awaitable, type Handle, type Implementation } from '../core';
 import { ConnectionStatus } from '../spec/generated/connection';
 import {
   ConnectionInterfaceContactBlocking as ContactBlocking,

@@ -1,9 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import * as internal from '../base-channel/internal';
-import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { inBackground } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
+import {
+  channelClassesOf,
+  ConnectionMixin,
+  hook,
+  inBackground,
+  type Awaitable,
+  type Handle,
+  type Implementation,
+} from '../core';
 import type { Capabilities } from '../spec/capabilities';
 import { ConnectionStatus } from '../spec/generated/connection';
 import {
@@ -11,7 +15,7 @@ import {
   type HandlerCapabilities,
 } from '../spec/generated/connection-interface-contact-capabilities';
 import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
-import { channelClassesOf, combineClients, type ClientCapabilities } from './capabilities';
+import { classesAllowedBy, combineClients, type ClientCapabilities } from './capabilities';
 import { Turns } from './turns';
 
 export interface ContactCapabilitiesOptions {
@@ -89,7 +93,7 @@ export class ContactCapabilitiesMixin extends ConnectionMixin {
   }
 
   /** @internal */
-  override [internal.renamed](from: Handle, to: Handle): void {
+  override [hook.renamed](from: Handle, to: Handle): void {
     const capabilities = this.known.get(from);
     this.forget(from);
     if (capabilities) this.update([[to, capabilities]]);
@@ -101,7 +105,7 @@ export class ContactCapabilitiesMixin extends ConnectionMixin {
 
   private describe(contact: Handle): RequestableChannelClass[] | undefined {
     const capabilities = this.get(contact);
-    return capabilities && channelClassesOf(capabilities, this.connection[internal.channelClasses]);
+    return capabilities && classesAllowedBy(capabilities, channelClassesOf(this.connection));
   }
 
   private async updateClients(handlers: readonly HandlerCapabilities[]): Promise<void> {

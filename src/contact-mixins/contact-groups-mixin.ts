@@ -1,8 +1,12 @@
-import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { inBackground, TelepathyError } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
-import { Intset } from '../handles/intset';
+import {
+  ConnectionMixin,
+  inBackground,
+  Intset,
+  TelepathyError,
+  type Awaitable,
+  type Handle,
+  type Implementation,
+} from '../core';
 import { ConnectionInterfaceContactGroups as ContactGroups } from '../spec/generated/connection-interface-contact-groups';
 import {
   ContactMetadataStorageType as Storage,

@@ -1,5 +1,4 @@
-import type { Awaitable } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
+import type { Awaitable, Handle } from '../core';
 import type { ContactMetadataStorageType } from '../spec/generated/connection-interface-contact-list';
 
 /**

@@ -1,10 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import * as internal from '../base-channel/internal';
-import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { inBackground, TelepathyError } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
-import { untilAborted } from '../lifetime/lifetime';
+import {
+  ConnectionMixin,
+  hook,
+  inBackground,
+  TelepathyError,
+  untilAborted,
+  type Awaitable,
+  type Handle,
+  type Implementation,
+} from '../core';
 import { ConnectionStatus } from '../spec/generated/connection';
 import {
   ConnectionInterfaceContactInfo as ContactInfo,
@@ -104,7 +108,7 @@ export class ContactInfoMixin extends ConnectionMixin {
   }
 
   /** @internal */
-  override [internal.renamed](from: Handle, to: Handle): void {
+  override [hook.renamed](from: Handle, to: Handle): void {
     const fields = this.get(from);
     this.forget(from);
     if (fields) this.update([[to, fields]]);

@@ -1,9 +1,15 @@
-import * as internal from '../base-channel/internal';
-import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { inBackground, TelepathyError, toDBusError, type DBusError } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
-import { Intset } from '../handles/intset';
+import {
+  ConnectionMixin,
+  contactAttributesReply,
+  inBackground,
+  Intset,
+  TelepathyError,
+  toDBusError,
+  type Awaitable,
+  type DBusError,
+  type Handle,
+  type Implementation,
+} from '../core';
 import { ConnectionStatus } from '../spec/generated/connection';
 import {
   ConnectionInterfaceContactList as ContactList,
@@ -62,7 +68,7 @@ export class ContactListMixin extends ConnectionMixin {
     DownloadAtConnection: () => this.downloadsAtConnection,
     GetContactListAttributes: (interfaces) => {
       this.checkRetrieved();
-      return this.connection[internal.attributesOf](this.contacts.keys(), [...interfaces, ContactList.name]);
+      return contactAttributesReply(this.connection, this.contacts.keys(), [...interfaces, ContactList.name]);
     },
     RequestSubscription: (contacts, message) =>
       this.edit(contacts, async (editor, all) => {

@@ -1,5 +1,4 @@
-import type { Awaitable } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
+import type { Awaitable, Handle } from '../core';
 
 /**
  * Each hook asks the server for a change, and throws a TelepathyError to refuse it. The mixin records nothing for it:

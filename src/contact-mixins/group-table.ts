@@ -1,5 +1,4 @@
-import type { Handle } from '../handles/handle-repository';
-import { Intset } from '../handles/intset';
+import { Intset, type Handle } from '../core';
 
 /** Contacts that joined and left the same groups, as one GroupsChanged carries them. */
 export interface GroupMove {

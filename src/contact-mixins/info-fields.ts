@@ -1,4 +1,4 @@
-import { TelepathyError } from '../bus/errors';
+import { TelepathyError } from '../core';
 import {
   ContactInfoFieldFlags,
   type ContactInfoField,

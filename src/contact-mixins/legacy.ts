@@ -1,6 +1,4 @@
-import { TelepathyError } from '../bus/errors';
-import type { Handlers } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
+import { TelepathyError, type Handle, type Handlers } from '../core';
 import type { Avatar, AvatarRequirements } from '../spec/avatar';
 import type { ConnectionInterfaceAvatars } from '../spec/generated/connection-interface-avatars';
 

@@ -1,8 +1,12 @@
-import * as internal from '../base-channel/internal';
-import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { inBackground, TelepathyError } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
+import {
+  ConnectionMixin,
+  hook,
+  inBackground,
+  TelepathyError,
+  type Awaitable,
+  type Handle,
+  type Implementation,
+} from '../core';
 import { ConnectionStatus } from '../spec/generated/connection';
 import {
   ConnectionInterfaceSimplePresence,
@@ -100,7 +104,7 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
   }
 
   /** @internal */
-  override [internal.renamed](from: Handle, to: Handle): void {
+  override [hook.renamed](from: Handle, to: Handle): void {
     const presence = this.contacts.get(from);
     const isUser = to === this.connection.selfHandle;
     if (!isUser && !presence && !this.contacts.has(to)) return;

@@ -1,8 +1,11 @@
-import * as internal from '../base-channel/internal';
-import { ConnectionMixin } from '../base-connection/connection-mixin';
-import { TelepathyError } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
+import {
+  ConnectionMixin,
+  renameContact,
+  TelepathyError,
+  type Awaitable,
+  type Handle,
+  type Implementation,
+} from '../core';
 import { ConnectionInterfaceRenaming } from '../spec/generated/connection-interface-renaming';
 
 export interface RenamingOptions {
@@ -42,6 +45,6 @@ export class RenamingMixin extends ConnectionMixin {
     this.connection.contactHandles.check([from, to]);
     if (from === to) return;
     this.dbus.emit('Renamed', from, to);
-    this.connection[internal.rename](from, to);
+    renameContact(this.connection, from, to);
   }
 }

@@ -1,4 +1,4 @@
-import type { Awaitable } from '../bus/implementation';
+import type { Awaitable } from '../core';
 
 /**
  * Runs clients' requests one at a time, in order of arrival. What a request has to do depends on the state that the

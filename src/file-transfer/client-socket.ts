@@ -3,10 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer, isIP, SocketAddress, type AddressInfo, type ListenOptions, type Socket } from 'node:net';
 import { networkInterfaces, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { TelepathyError } from '../bus/errors';
-import { unwrap } from '../bus/variants';
-import { Lifetime, onAbort } from '../lifetime/lifetime';
-import { messageOf } from '../log/logger';
+import { Lifetime, messageOf, onAbort, TelepathyError, unwrap } from '../core';
 import {
   SocketAccessControl as Access,
   SocketAddressType as AddressType,

@@ -1,11 +1,17 @@
 import type { Readable } from 'node:stream';
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import * as internal from '../base-channel/internal';
-import { TelepathyError, toDBusError, type ErrorCode } from '../bus/errors';
-import type { Implementation } from '../bus/implementation';
-import type { MethodCall } from '../bus/method-call';
-import { Lifetime, onAbort } from '../lifetime/lifetime';
-import { Logger, messageOf } from '../log/logger';
+import {
+  ChannelMixin,
+  hook,
+  Lifetime,
+  Logger,
+  messageOf,
+  onAbort,
+  TelepathyError,
+  toDBusError,
+  type ErrorCode,
+  type Implementation,
+  type MethodCall,
+} from '../core';
 import { propertiesOfFile, type FileInfo } from '../spec/file-info';
 import { ChannelInterfaceFileTransferMetadata } from '../spec/generated/channel-interface-file-transfer-metadata';
 import {
@@ -114,7 +120,7 @@ export abstract class FileTransferMixin extends ChannelMixin {
   }
 
   /** @internal */
-  override [internal.closing](): void {
+  override [hook.closing](): void {
     this.fail(Reason.LocalStopped, new TelepathyError('Cancelled', 'the user cancelled the transfer'));
   }
 

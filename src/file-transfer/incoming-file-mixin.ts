@@ -1,9 +1,6 @@
 import type { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { guarded, TelepathyError } from '../bus/errors';
-import type { Awaitable } from '../bus/implementation';
-import type { MethodCall } from '../bus/method-call';
-import { onAbort, untilAborted } from '../lifetime/lifetime';
+import { guarded, onAbort, TelepathyError, untilAborted, type Awaitable, type MethodCall } from '../core';
 import type { FileInfo } from '../spec/file-info';
 import {
   FileTransferState as State,

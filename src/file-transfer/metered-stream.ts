@@ -1,5 +1,5 @@
 import { Transform, type Readable, type TransformCallback } from 'node:stream';
-import { TelepathyError } from '../bus/errors';
+import { TelepathyError } from '../core';
 
 /** Passes on exactly the bytes of one file, and counts them. It ends after the last, and fails on too few or too many. */
 export class MeteredStream extends Transform {

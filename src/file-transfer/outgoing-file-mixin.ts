@@ -1,11 +1,14 @@
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
-import type { ChannelRequest } from '../base-channel/channel-request';
-import * as internal from '../base-channel/internal';
-import { requestable, type Requestable } from '../base-channel/requestable';
-import { TelepathyError } from '../bus/errors';
-import type { MethodCall } from '../bus/method-call';
-import { untilAborted } from '../lifetime/lifetime';
+import {
+  hook,
+  requestable,
+  TelepathyError,
+  untilAborted,
+  type ChannelRequest,
+  type MethodCall,
+  type Requestable,
+} from '../core';
 import { fileFromProperties, type FileInfo } from '../spec/file-info';
 import { ChannelInterfaceFileTransferMetadata as Metadata } from '../spec/generated/channel-interface-file-transfer-metadata';
 import {
@@ -69,7 +72,7 @@ export class OutgoingFileMixin extends FileTransferMixin {
   }
 
   /** @internal */
-  override [internal.requested](request: ChannelRequest): void {
+  override [hook.requested](request: ChannelRequest): void {
     if (request === this.channel.request) this.send().catch((error: unknown) => this.cancel(error));
   }
 

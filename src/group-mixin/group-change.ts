@@ -1,5 +1,4 @@
-import type { DBusError } from '../bus/errors';
-import type { Handle } from '../handles/handle-repository';
+import type { DBusError, Handle } from '../core';
 import type { ChannelGroupChangeReason, HandleIdentifierMap } from '../spec/generated/channel-interface-group';
 import { Variant, type VariantMap } from '../spec/variant';
 

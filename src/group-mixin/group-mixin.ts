@@ -1,9 +1,13 @@
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import type { ChannelRequest } from '../base-channel/channel-request';
-import * as internal from '../base-channel/internal';
-import { inBackground } from '../bus/errors';
-import type { Implementation } from '../bus/implementation';
-import type { Handle, HandleRepository } from '../handles/handle-repository';
+import {
+  ChannelMixin,
+  hook,
+  inBackground,
+  isOnBus,
+  type ChannelRequest,
+  type Handle,
+  type HandleRepository,
+  type Implementation,
+} from '../core';
 import { ChannelGroupChangeReason, ChannelInterfaceGroup } from '../spec/generated/channel-interface-group';
 import { PERMISSION_FLAGS, type GroupPermissions } from '../spec/group-permissions';
 import type { Standing } from '../spec/standing';
@@ -117,7 +121,7 @@ export class GroupMixin extends ChannelMixin {
     this.withOwners(() => {
       if (moved.length === 0) return;
       // A room is often filled before it is announced, and nobody could hear of that.
-      if (this.channel[internal.isAnnounced]) this.signalMoves(moves, moved, change);
+      if (isOnBus(this.channel)) this.signalMoves(moves, moved, change);
       specific.release(actor);
     });
   }
@@ -176,19 +180,19 @@ export class GroupMixin extends ChannelMixin {
   }
 
   /** @internal */
-  override [internal.selfHandle](): Handle {
+  override [hook.selfHandle](): Handle {
     return this.self;
   }
 
   /** @internal */
-  override [internal.renamed](from: Handle, to: Handle): void {
+  override [hook.renamed](from: Handle, to: Handle): void {
     this.rename(from, to);
     const owned = [...this.specific.owners].filter(([, owner]) => owner === from);
     if (owned.length > 0) this.update({ owners: owned.map(([handle]) => [handle, to]) });
   }
 
   /** @internal To ask for a room that one is invited to, or is no longer in, is to join it. */
-  override [internal.requested](request: ChannelRequest): void {
+  override [hook.requested](request: ChannelRequest): void {
     if (request === this.channel.request || !this.options.join) return;
     inBackground('joining a room', () => this.requests.add([this.self], ''));
   }

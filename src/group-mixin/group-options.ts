@@ -1,5 +1,4 @@
-import type { Awaitable } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
+import type { Awaitable, Handle } from '../core';
 import { ChannelGroupFlags as Flags, type ChannelGroupChangeReason } from '../spec/generated/channel-interface-group';
 import { PERMISSION_FLAGS } from '../spec/group-permissions';
 

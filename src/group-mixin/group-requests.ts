@@ -1,6 +1,4 @@
-import type { BaseChannel } from '../base-channel/base-channel';
-import { TelepathyError, toDBusError } from '../bus/errors';
-import type { Handle } from '../handles/handle-repository';
+import { TelepathyError, toDBusError, type BaseChannel, type Handle } from '../core';
 import { ChannelGroupChangeReason } from '../spec/generated/channel-interface-group';
 import type { GroupPermissions } from '../spec/group-permissions';
 import type { Standing } from '../spec/standing';

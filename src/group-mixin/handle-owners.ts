@@ -1,4 +1,4 @@
-import type { Handle } from '../handles/handle-repository';
+import type { Handle } from '../core';
 
 /**
  * The owners of a group's channel-specific handles. A handle is listed for exactly as long as something that clients

@@ -1,6 +1,4 @@
-import { TelepathyError } from '../bus/errors';
-import type { Handlers } from '../bus/implementation';
-import type { HandleRepository } from '../handles/handle-repository';
+import { TelepathyError, type HandleRepository, type Handlers } from '../core';
 import { ChannelGroupFlags, type ChannelInterfaceGroup } from '../spec/generated/channel-interface-group';
 import type { GroupMixin } from './group-mixin';
 import type { Membership } from './membership';

@@ -1,5 +1,4 @@
-import type { Handle } from '../handles/handle-repository';
-import { Intset } from '../handles/intset';
+import { Intset, type Handle } from '../core';
 import { ChannelGroupChangeReason, type LocalPendingInfo } from '../spec/generated/channel-interface-group';
 import type { Standing } from '../spec/standing';
 import type { GroupChange } from './group-change';

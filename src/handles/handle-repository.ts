@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { TelepathyError } from '../bus/errors';
 
 /** A small integer that stands for a normalized identifier. Zero stands for nobody. */
@@ -17,7 +18,7 @@ export class HandleRepository {
 
   /** The handle for an identifier, made now if need be. Throws InvalidHandle if the identifier is not valid. */
   ensure(id: string): Handle {
-    const normalized = this.normalize(id);
+    const normalized = this.normalized(id);
     if (normalized === '') throw new TelepathyError('InvalidHandle', 'an identifier cannot be empty');
     let handle = this.handles.get(normalized);
     if (handle === undefined) this.handles.set(normalized, (handle = this.ids.push(normalized)));
@@ -26,7 +27,7 @@ export class HandleRepository {
 
   /** The handle for an identifier, if it has one already. An invalid identifier has none. */
   lookUp(id: string): Handle | undefined {
-    return unlessInvalid(() => this.handles.get(this.normalize(id)));
+    return unlessInvalid(() => this.handles.get(this.normalized(id)));
   }
 
   /** As `ensure`, for an identifier from the network: the result is undefined if it is not valid. */
@@ -35,13 +36,13 @@ export class HandleRepository {
   }
 
   has(handle: Handle): boolean {
-    return this.ids[handle - 1] !== undefined;
+    return typeof handle === 'number' && this.ids[handle - 1] !== undefined;
   }
 
   /** The identifier that a handle stands for. Throws InvalidHandle if there is none. */
   inspect(handle: Handle): string {
-    const id = this.ids[handle - 1];
-    if (id === undefined) throw new TelepathyError('InvalidHandle', `${handle} is not a valid handle`);
+    const id = typeof handle === 'number' ? this.ids[handle - 1] : undefined;
+    if (id === undefined) throw new TelepathyError('InvalidHandle', `${inspect(handle)} is not a valid handle`);
     return id;
   }
 
@@ -55,6 +56,13 @@ export class HandleRepository {
     const ids = new Map<Handle, string>();
     Array.from(handles).forEach((handle) => handle !== 0 && ids.set(handle, this.inspect(handle)));
     return ids;
+  }
+
+  private normalized(id: string): string {
+    if (typeof id !== 'string') throw new TelepathyError('InvalidHandle', 'an identifier must be a string');
+    const normalized: unknown = this.normalize(id);
+    if (typeof normalized !== 'string') throw new TypeError('a normalizer must return a string, and cannot be async');
+    return normalized;
   }
 }
 

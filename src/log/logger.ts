@@ -58,9 +58,16 @@ export function watchLog(sink: (entry: LogEntry) => void, signal: AbortSignal): 
 /** What a thrown value has to say, without its stack. */
 export function messageOf(thrown: unknown): string {
   const message = (thrown as Partial<Error> | null | undefined)?.message;
-  return typeof message === 'string' ? message : String(thrown);
+  if (typeof message === 'string') return message;
+  try {
+    return String(thrown);
+  } catch {
+    // Such as an object with no prototype, or parsed JSON with a `toString` key.
+    return 'a value that cannot be shown';
+  }
 }
 
 function stackOf(thrown: unknown): string | undefined {
-  return (thrown as Partial<Error> | null)?.stack;
+  const stack = (thrown as Partial<Error> | null)?.stack;
+  return typeof stack === 'string' ? stack : undefined;
 }

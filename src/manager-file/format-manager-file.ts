@@ -7,10 +7,12 @@ import type { VariantMap } from '../spec/variant';
 import { formatList, formatValue } from './format-value';
 import { PARAMETER_FLAGS } from './parameter-flags';
 
-/** A `.manager` file that says what the ConnectionManager's Protocols property says. */
-export function formatManagerFile(protocols: ProtocolPropertiesMap): string {
+/** A `.manager` file that says what the ConnectionManager's properties Protocols and Interfaces say. */
+export function formatManagerFile(protocols: ProtocolPropertiesMap, interfaces: readonly string[] = []): string {
   const groups = Object.entries(protocols).flatMap(([name, properties]) => protocolGroups(name, properties));
-  return [['[ConnectionManager]', 'Interfaces='], ...groups].map((lines) => `${lines.join('\n')}\n`).join('\n');
+  return [['[ConnectionManager]', `Interfaces=${formatList(interfaces)}`], ...groups]
+    .map((lines) => `${lines.join('\n')}\n`)
+    .join('\n');
 }
 
 function protocolGroups(name: string, properties: VariantMap): string[][] {

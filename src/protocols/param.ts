@@ -8,7 +8,7 @@ export interface ParameterOptions<T> {
   readonly required?: boolean;
   /** The client must give it when the parameter `register` is true. */
   readonly register?: boolean;
-  /** Clients hide it and keep it in a keyring. The framework never quotes it. */
+  /** Clients hide it and keep it in a keyring. The framework never quotes it. By default only `password` is. */
   readonly secret?: boolean;
   /** Its name is `Interface.Property`, and one of the connection's mixins serves that property. */
   readonly dbusProperty?: boolean;

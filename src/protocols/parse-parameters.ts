@@ -49,7 +49,7 @@ export function describeParameters(specs: ParameterSpecs): ParamSpec[] {
       (options.required && !options.obsolete ? Flags.Required : 0) |
       (options.register ? Flags.Register : 0) |
       (options.default === undefined ? 0 : Flags.HasDefault) |
-      (options.secret ? Flags.Secret : 0) |
+      (isSecret(name, options) ? Flags.Secret : 0) |
       (options.dbusProperty ? Flags.DBusProperty : 0);
     return [name, flags, signature, new Variant(signature, options.default ?? empty)];
   });
@@ -68,8 +68,12 @@ function parseValue(name: string, { signature, options }: ParameterSpec, variant
     return options.filter ? options.filter(value) : value;
   } catch (error) {
     // A filter's message may quote the value.
-    throw invalid(name, options.secret ? 'is not valid' : `is not valid: ${messageOf(error)}`);
+    throw invalid(name, isSecret(name, options) ? 'is not valid' : `is not valid: ${messageOf(error)}`);
   }
+}
+
+function isSecret(name: string, { secret }: ParameterSpec['options']): boolean {
+  return secret ?? name === 'password';
 }
 
 function invalid(name: string, problem: string): TelepathyError {

@@ -1,5 +1,5 @@
-import * as internal from '../base-channel/internal';
 import { connectionBusName } from '../base-connection/connection-name';
+import { advertisementOf } from '../base-connection/hosting';
 import { TelepathyError } from '../bus/errors';
 import { constants, Implementation, type Served } from '../bus/implementation';
 import { checkValue } from '../bus/marshal';
@@ -20,7 +20,7 @@ export class ProtocolObject {
     checkDefaults(protocol);
   }
 
-  /** Made when first needed, since that loads all of the connection's code. */
+  /** Made when first needed, since that constructs a connection. */
   get implementations(): readonly Served[] {
     return (this.served ??= this.derive());
   }
@@ -32,7 +32,7 @@ export class ProtocolObject {
     const sample = new protocol.connection({ protocol, busName, ...placeholderParameters(specs) });
     checkPropertyParameters(protocol, sample.interfaces);
 
-    const extras = [...sample[internal.protocolImplementations]];
+    const { implementations: extras, channelClasses, authenticationTypes } = advertisementOf(sample);
     if (protocol.addressing) extras.push(serveAddressing(protocol.addressing));
     const main = new Implementation(Protocol, {
       NormalizeContact: (id) => protocol.normalizeContact(id),
@@ -45,11 +45,11 @@ export class ProtocolObject {
         Interfaces: extras.map(({ descriptor }) => descriptor.name),
         Parameters: describeParameters(specs),
         ConnectionInterfaces: sample.interfaces,
-        RequestableChannelClasses: sample[internal.channelClasses],
+        RequestableChannelClasses: channelClasses,
         VCardField: protocol.vCardField ?? '',
         EnglishName: protocol.englishName ?? '',
         Icon: protocol.icon ?? '',
-        AuthenticationTypes: sample[internal.authenticationTypes],
+        AuthenticationTypes: authenticationTypes,
       }),
     });
     return [main, ...extras];

@@ -1,9 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import { guarded, TelepathyError } from '../bus/errors';
-import type { Awaitable, Handlers, Implementation } from '../bus/implementation';
-import { unwrap } from '../bus/variants';
-import { untilAborted } from '../lifetime/lifetime';
+import {
+  ChannelMixin,
+  guarded,
+  TelepathyError,
+  untilAborted,
+  unwrap,
+  type Awaitable,
+  type Handlers,
+  type Implementation,
+} from '../core';
 import type { PropertyValues } from '../spec/descriptor';
 import { ChannelInterfaceRoomConfig as Interface } from '../spec/generated/channel-interface-room-config';
 import { DEFAULT_ROOM_CONFIG, propertyOfSetting, ROOM_SETTINGS, type RoomConfig } from '../spec/room-config';

@@ -1,14 +1,21 @@
-import type { BaseChannel } from '../base-channel/base-channel';
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import type { ChannelRequest } from '../base-channel/channel-request';
-import * as internal from '../base-channel/internal';
-import { requestable, type Requestable } from '../base-channel/requestable';
-import { inBackground } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
+import {
+  ChannelMixin,
+  hook,
+  immutablePropertiesOf,
+  inBackground,
+  Lifetime,
+  onAbort,
+  requestable,
+  untilClosed,
+  type Awaitable,
+  type BaseChannel,
+  type ChannelRequest,
+  type Handle,
+  type Implementation,
+  type Requestable,
+} from '../core';
 import { describeChange, type ChangeDetails } from '../group-mixin/group-change';
 import type { GroupMixin } from '../group-mixin/group-mixin';
-import type { Handle } from '../handles/handle-repository';
-import { Lifetime, onAbort } from '../lifetime/lifetime';
 import { ChannelInterfaceConference as Conference } from '../spec/generated/channel-interface-conference';
 import { ChannelInterfaceMergeableConference } from '../spec/generated/channel-interface-mergeable-conference';
 import { findMergeable, readConferenceRequest, type ConferenceStart } from './conference-request';
@@ -97,12 +104,12 @@ export class ConferenceMixin extends ChannelMixin {
    * @param handle - The channel-specific handle that its contact has in the conference, if any.
    */
   add(channel: BaseChannel, handle: Handle = 0): void {
-    const shown = channel[internal.announcement];
+    const shown = untilClosed(channel);
     const known = this.merged.get(channel);
     if (!shown || this.channel.signal.aborted || known?.handle === handle) return;
     const lifetime = known?.lifetime ?? this.follow(channel, shown);
     this.merged.set(channel, { handle, lifetime });
-    this.dbus.emit('ChannelMerged', channel.objectPath, handle, channel[internal.immutableProperties]);
+    this.dbus.emit('ChannelMerged', channel.objectPath, handle, immutablePropertiesOf(channel));
   }
 
   remove(channel: BaseChannel, details: ChangeDetails = {}): void {
@@ -114,7 +121,7 @@ export class ConferenceMixin extends ChannelMixin {
   }
 
   /** @internal A request for a room that is open already amounts to inviting its contacts. */
-  override [internal.requested](request: ChannelRequest): void {
+  override [hook.requested](request: ChannelRequest): void {
     inBackground('inviting to a conference', () => {
       const { invitees, message } = request === this.channel.request ? this.start : readConferenceRequest(request);
       const guests = invitees.filter((contact) => contact !== this.channel.connection.selfHandle);

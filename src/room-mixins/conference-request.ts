@@ -1,8 +1,4 @@
-import type { BaseChannel } from '../base-channel/base-channel';
-import type { ChannelConnection } from '../base-channel/channel-connection';
-import type { ChannelRequest } from '../base-channel/channel-request';
-import { TelepathyError } from '../bus/errors';
-import type { Handle } from '../handles/handle-repository';
+import { TelepathyError, type BaseChannel, type ChannelConnection, type ChannelRequest, type Handle } from '../core';
 import { ChannelInterfaceConference } from '../spec/generated/channel-interface-conference';
 import { HandleType } from '../spec/generated/connection';
 

@@ -1,7 +1,4 @@
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import { TelepathyError } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import { untilAborted } from '../lifetime/lifetime';
+import { ChannelMixin, TelepathyError, untilAborted, type Awaitable, type Implementation } from '../core';
 import { ChannelInterfacePassword, ChannelPasswordFlags as Flags } from '../spec/generated/channel-interface-password';
 
 export interface PasswordOptions {

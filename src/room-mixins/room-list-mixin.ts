@@ -1,8 +1,13 @@
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import { inBackground, TelepathyError } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import { withoutUndefined } from '../bus/variants';
-import { Lifetime, onAbort } from '../lifetime/lifetime';
+import {
+  ChannelMixin,
+  inBackground,
+  Lifetime,
+  onAbort,
+  TelepathyError,
+  withoutUndefined,
+  type Awaitable,
+  type Implementation,
+} from '../core';
 import { ChannelType } from '../spec/channel-type';
 import { ChannelTypeRoomList, type RoomInfo } from '../spec/generated/channel-type-room-list';
 import { HandleType } from '../spec/generated/connection';

@@ -1,7 +1,4 @@
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import { requestable, type Requestable } from '../base-channel/requestable';
-import { TelepathyError } from '../bus/errors';
-import type { Handle } from '../handles/handle-repository';
+import { ChannelMixin, qualify, requestable, TelepathyError, type Handle, type Requestable } from '../core';
 import { ChannelInterfaceRoom } from '../spec/generated/channel-interface-room';
 import { timestampOf } from './timestamp';
 
@@ -20,10 +17,11 @@ export interface RoomOptions {
  * @sealed
  */
 export class RoomMixin extends ChannelMixin {
-  /** For a ChannelManager's `allow`, where a room's name is its identifier: lets clients ask for a room by RoomName. */
+  /** For a ChannelManager's `allow`, where a room's name is its identifier: lets clients ask for a room by RoomName. Where Server is allowed too, namesakes on two servers are two channels. */
   static requestable(): Requestable {
     return {
       ...requestable(ChannelInterfaceRoom, 'RoomName'),
+      matched: [qualify(ChannelInterfaceRoom, 'Server')],
       target: (request) => request.properties(ChannelInterfaceRoom).RoomName,
       check(request) {
         const { connection, targetHandleType, targetHandle } = request;

@@ -1,6 +1,4 @@
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import { TelepathyError } from '../bus/errors';
-import type { Awaitable } from '../bus/implementation';
+import { ChannelMixin, TelepathyError, type Awaitable } from '../core';
 import { ChannelInterfaceSplittable } from '../spec/generated/channel-interface-splittable';
 import { conferencesOf } from './conference-mixin';
 

@@ -1,8 +1,4 @@
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import { TelepathyError } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
-import { untilAborted } from '../lifetime/lifetime';
+import { ChannelMixin, TelepathyError, untilAborted, type Awaitable, type Handle, type Implementation } from '../core';
 import { ChannelInterfaceSubject } from '../spec/generated/channel-interface-subject';
 import { timestampOf } from './timestamp';
 

@@ -1,9 +1,13 @@
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import * as internal from '../base-channel/internal';
-import { TelepathyError } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import type { Handle } from '../handles/handle-repository';
-import { Logger, messageOf } from '../log/logger';
+import {
+  ChannelMixin,
+  hook,
+  Logger,
+  messageOf,
+  TelepathyError,
+  type Awaitable,
+  type Handle,
+  type Implementation,
+} from '../core';
 import { ChannelChatState, ChannelInterfaceChatState } from '../spec/generated/channel-interface-chat-state';
 import { HandleType } from '../spec/generated/connection';
 
@@ -56,7 +60,7 @@ export class ChatStateMixin extends ChannelMixin {
   }
 
   /** @internal */
-  override [internal.closing](): void {
+  override [hook.closing](): void {
     this.states.delete(this.channel.selfHandle);
     if (this.used && this.channel.targetHandleType === HandleType.Contact) void this.sendGone();
     this.used = false;

@@ -1,5 +1,4 @@
-import { TelepathyError } from '../bus/errors';
-import type { Implementation } from '../bus/implementation';
+import { TelepathyError, type Implementation } from '../core';
 import { DeliveryStatus, type MessagePartContentMap } from '../spec/generated/channel-interface-messages';
 import {
   ChannelTextMessageFlags,

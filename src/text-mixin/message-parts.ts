@@ -1,7 +1,5 @@
-import { TelepathyError, type ErrorCode } from '../bus/errors';
+import { TelepathyError, unwrap, type ErrorCode, type Handle } from '../core';
 import { VariantLayout } from '../bus/variant-layout';
-import { unwrap } from '../bus/variants';
-import type { Handle } from '../handles/handle-repository';
 import type { MessagePart } from '../spec/generated/channel-interface-messages';
 import { ChannelTextMessageType, ChannelTextSendError } from '../spec/generated/channel-type-text';
 import { unixTime, type DeliveryReport, type OutgoingMessage, type PendingMessage } from './messages';

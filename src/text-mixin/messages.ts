@@ -1,5 +1,4 @@
-import type { TelepathyError } from '../bus/errors';
-import type { Handle } from '../handles/handle-repository';
+import type { Handle, TelepathyError } from '../core';
 import type { DeliveryStatus } from '../spec/generated/channel-interface-messages';
 import type { ChannelTextMessageType } from '../spec/generated/channel-type-text';
 

@@ -1,4 +1,4 @@
-import { TelepathyError } from '../bus/errors';
+import { TelepathyError } from '../core';
 import { unixTime, type DeliveryReport, type IncomingMessage, type PendingMessage } from './messages';
 
 const MIB = 1024 * 1024;

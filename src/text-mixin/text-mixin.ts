@@ -1,10 +1,16 @@
-import { ChannelMixin } from '../base-channel/channel-mixin';
-import * as internal from '../base-channel/internal';
-import { guarded, isPromise, TelepathyError } from '../bus/errors';
-import type { Awaitable, Implementation } from '../bus/implementation';
-import type { MethodCall } from '../bus/method-call';
-import type { Handle } from '../handles/handle-repository';
-import { onAbort } from '../lifetime/lifetime';
+import {
+  ChannelMixin,
+  guarded,
+  hook,
+  isOnBus,
+  isPromise,
+  onAbort,
+  TelepathyError,
+  type Awaitable,
+  type Handle,
+  type Implementation,
+  type MethodCall,
+} from '../core';
 import {
   ChannelInterfaceMessages,
   DeliveryReportingSupportFlags as Support,
@@ -116,15 +122,20 @@ export class TextMixin extends ChannelMixin {
   }
 
   /** @internal */
-  override [internal.rescue](): Handle | undefined {
+  override [hook.rescue](): Handle | undefined {
     // What waits for a slow send is unread too, and would be lost with the channel.
     for (const waiting of this.afterSent.values()) for (const action of waiting.splice(0)) action();
     let sender: Handle | undefined;
     for (const pending of this.pending) {
-      pending.rescued = this.channel[internal.isAnnounced];
+      pending.rescued = isOnBus(this.channel);
       if (!sender) sender = pending.message.sender;
     }
     return sender;
+  }
+
+  /** @internal */
+  override [hook.discard](): void {
+    this.acknowledge(Array.from(this.pending, ({ id }) => id));
   }
 
   protected override attached(): void {

@@ -61,7 +61,7 @@ describe('calls', () => {
 
   test.each([
     ['UnknownObject', { path: '/nowhere', interface: Lamp.name }],
-    ['UnknownInterface', { interface: 'com.example.Other' }],
+    ['UnknownMethod', { interface: 'com.example.Other' }],
     ['UnknownMethod', { member: 'toString' }],
     ['InvalidArgs', { signature: 's', body: ['extra'] }],
   ])('fail with %s', async (name, extra) => expect(await errorOf(flash(extra))).toBe(name));

@@ -1,6 +1,6 @@
 import { qualify, wrapProperties } from '../../src/bus/variants';
 import { readCapabilities } from '../../src/client/read-capabilities';
-import { channelClassesOf } from '../../src/contact-mixins/capabilities';
+import { classesAllowedBy } from '../../src/contact-mixins/capabilities';
 import { Channel, ChannelInterfaceFileTransferMetadata as Metadata, ChannelType, HandleType } from '../../src/spec';
 
 const TUBE = 'org.freedesktop.Telepathy.Channel.Type.StreamTube';
@@ -26,5 +26,5 @@ test.each([
   { fileServices: ['org.example.Chess'] },
   { otherTypes: [TUBE] },
 ])('a client reads back the capabilities %j', (given) => {
-  expect(readCapabilities(channelClassesOf(given, OFFERED))).toMatchObject({ ...NONE, ...given });
+  expect(readCapabilities(classesAllowedBy(given, OFFERED))).toMatchObject({ ...NONE, ...given });
 });

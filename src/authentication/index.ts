@@ -1,0 +1,3 @@
+export { CertificateMixin } from './certificate-mixin';
+export type { PasswordPrompt } from './password-channel';
+export { PasswordPromptMixin } from './password-prompt-mixin';

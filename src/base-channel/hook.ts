@@ -1,0 +1,15 @@
+// The keys of the hooks that a mixin, or a manager, can define. They are symbols, like `Symbol.iterator`, so that a
+// hook never takes a name that an author's subclass uses for something else.
+
+export const authenticationType = Symbol('authenticationType');
+export const channelManagers = Symbol('channelManagers');
+export const closing = Symbol('closing');
+export const discard = Symbol('discard');
+export const interests = Symbol('interests');
+export const mixins = Symbol('mixins');
+export const registering = Symbol('registering');
+export const renamed = Symbol('renamed');
+export const requested = Symbol('requested');
+export const rescue = Symbol('rescue');
+export const selfHandle = Symbol('selfHandle');
+export const selfIdentified = Symbol('selfIdentified');

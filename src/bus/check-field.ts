@@ -1,0 +1,64 @@
+import { types } from 'node:util';
+import { messageOf } from '../log/logger';
+import { checkValue } from './marshal';
+
+/** What a value must be: a D-Bus signature of one type, or a check from `shape`. */
+export type Shape = string | ((field: string, value: unknown) => void);
+
+/**
+ * Throws a TypeError that names the field, unless the value has that shape. Check all that an author gives a mixin
+ * before storing any of it: a value that cannot be sent would otherwise fail every client that reads it.
+ */
+export function checkField(field: string, value: unknown, expected: Shape): void {
+  if (typeof expected === 'function') return expected(field, value);
+  if (expected === 's' && typeof value === 'string') return;
+  try {
+    checkValue(expected, value);
+  } catch (cause) {
+    throw new TypeError(`${field}: ${messageOf(cause)}`, { cause });
+  }
+}
+
+function expect(field: string, holds: boolean, what: string): asserts holds {
+  if (!holds) throw new TypeError(`${field}: expected ${what}`);
+}
+
+/** The shapes that a signature cannot express. */
+export const shape = {
+  /** A Date that stands for a time. */
+  date: (field: string, value: unknown): void =>
+    expect(field, types.isDate(value) && !Number.isNaN(value.getTime()), 'a valid Date'),
+
+  /** Undefined and null pass too. Take both to mean that the value was left out. */
+  optional:
+    (expected: Shape): Shape =>
+    (field, value) => {
+      if (value !== undefined && value !== null) checkField(field, value, expected);
+    },
+
+  /** One of a list of values, or a member of a numeric enum. */
+  oneOf: (choices: readonly (string | number)[] | Readonly<Record<string, string | number>>): Shape => {
+    const allowed: unknown[] = Object.values(choices).filter(
+      (choice) => Array.isArray(choices) || typeof choice === 'number',
+    );
+    const what = `one of ${allowed.join(', ')}`;
+    return (field, value) => expect(field, allowed.includes(value), what);
+  },
+
+  arrayOf:
+    (expected: Shape): Shape =>
+    (field, value) => {
+      expect(field, Array.isArray(value), 'an array');
+      for (const [index, item] of value.entries()) checkField(`${field}[${index}]`, item, expected);
+    },
+
+  /** An object with these fields. It may have others. */
+  object: (fields: Readonly<Record<string, Shape>>): Shape => {
+    const entries = Object.entries(fields);
+    return (field, value) => {
+      expect(field, typeof value === 'object' && value !== null && !Array.isArray(value), 'an object');
+      for (const [name, expected] of entries)
+        checkField(`${field}.${name}`, (value as Record<string, unknown>)[name], expected);
+    };
+  },
+} as const;

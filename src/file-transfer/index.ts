@@ -1,0 +1,5 @@
+export type { FileTransferMixin, FileTransferOptions } from './file-transfer-mixin';
+export { IncomingFileMixin } from './incoming-file-mixin';
+export type { IncomingFileOptions } from './incoming-file-mixin';
+export { OutgoingFileMixin } from './outgoing-file-mixin';
+export type { OutgoingFile, OutgoingFileOptions } from './outgoing-file-mixin';

@@ -1,0 +1,3 @@
+export type { ChangeDetails, GroupChange } from './group-change';
+export { GroupMixin } from './group-mixin';
+export type { GroupAction, GroupOptions } from './group-options';

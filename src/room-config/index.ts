@@ -1,0 +1,2 @@
+export { RoomConfigMixin } from './room-config-mixin';
+export type { RoomConfigOptions } from './room-config-mixin';

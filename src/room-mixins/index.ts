@@ -1,0 +1,12 @@
+export { ConferenceMixin } from './conference-mixin';
+export type { ConferenceOptions } from './conference-mixin';
+export { PasswordMixin } from './password-mixin';
+export type { PasswordOptions } from './password-mixin';
+export { RoomListMixin } from './room-list-mixin';
+export type { RoomListOptions } from './room-list-mixin';
+export { RoomMixin } from './room-mixin';
+export type { RoomOptions } from './room-mixin';
+export { SplittableMixin } from './splittable-mixin';
+export type { SplittableOptions } from './splittable-mixin';
+export { SubjectMixin } from './subject-mixin';
+export type { Subject, SubjectOptions } from './subject-mixin';

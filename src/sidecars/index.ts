@@ -1,0 +1,2 @@
+export { SidecarsMixin } from './sidecars-mixin';
+export type { SidecarBuilders } from './sidecars-mixin';
