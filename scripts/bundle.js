@@ -59,6 +59,9 @@ async function command(source, outfile) {
     ...BUNDLE,
     entryPoints: [source],
     outfile,
+    // It is large, serves only unusual bus addresses, and has done its work before a daemon takes its name.
+    external: ['dbus-next'],
+    supported: { 'dynamic-import': false },
     metafile: true,
     plugins: [pureBuiltIns, frameworkFromSource],
   });

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { BaseConnectionManager, BaseProtocol, runConnectionManager, type ParameterValues } from 'telepathy-ts';
 import { IrcConnection } from './irc-connection';
 import { checkNick, foldCase } from './names';
@@ -26,6 +27,13 @@ class IrcProtocol extends BaseProtocol<typeof parameters> {
 class IrcManager extends BaseConnectionManager {
   readonly name = 'irc';
   readonly protocols = [new IrcProtocol()];
+}
+
+// Node 20 has no tier between its baseline compiler and its best one, and calls on the latter so early that a burst of
+// messages costs as much again in compiling. And for a heap this small, waking other threads costs more than collecting.
+if (process.versions.node.startsWith('20.')) {
+  setFlagsFromString('--interrupt-budget=1000000');
+  setFlagsFromString('--no-parallel-scavenge');
 }
 
 void runConnectionManager(new IrcManager());

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import manifest from '../../package.json';
@@ -29,6 +29,12 @@ afterAll(() => rmSync(user, { recursive: true }));
 
 test('holds no build records', () => {
   expect(readdirSync(join(installed, 'dist')).sort()).toEqual(['examples', 'src']);
+});
+
+test('holds the manual, and the licences of what is bundled', () => {
+  expect(readdirSync(join(installed, 'docs'))).toEqual(readdirSync('docs'));
+  const notices = readFileSync(join(installed, `${manifest.bin['salut-like-cm']}.LICENSE.txt`), 'utf8');
+  expect(notices).toContain(readFileSync('node_modules/bonjour-service/LICENSE', 'utf8').trim());
 });
 
 test.each(Object.entries(manifest.bin))('%s runs', (name, file) => {

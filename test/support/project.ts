@@ -11,6 +11,7 @@ export function useProject() {
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(ROOT, join(folder, 'node_modules/telepathy-ts'));
   symlinkSync(join(ROOT, 'node_modules/@types'), join(folder, 'node_modules/@types'));
+  symlinkSync(join(ROOT, 'node_modules/tsx'), join(folder, 'node_modules/tsx'));
   afterAll(() => rmSync(folder, { recursive: true }));
 
   function write(name: string, text: string) {

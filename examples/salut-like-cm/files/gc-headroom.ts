@@ -1,4 +1,4 @@
-import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { EventEmitter } from 'node:events';
 import { onAbort } from 'telepathy-ts';
 
 /** V8 lets 32 MiB of young buffers pile up before it sweeps them, and frees them a little later. */
@@ -6,20 +6,21 @@ const HEADROOM = 96 * 1024 * 1024;
 /** Less than this causes no collection worth avoiding. */
 const MIN_FILE_SIZE = 32 * 1024 * 1024;
 
+/** Says by how many bytes the heap should grow between full collections, or zero. Only `main` may tell V8. */
+export const gcHeadroom = new EventEmitter<{ wanted: [bytes: number] }>();
+
 let holders = 0;
 
 /**
- * Keeps a large file from setting off full garbage collections, until `signal` aborts.
+ * Asks that a large file set off no full garbage collections, until `signal` aborts.
  *
  * Each read from a socket is a new buffer. V8 counts those against the old generation's limit, which is only a few
  * megabytes above a small heap, and so marks the whole heap for every 32 MiB: as much work again as the transfer.
  */
 export function holdGcHeadroom(size: number | undefined, signal: AbortSignal): void {
   if (size !== undefined && size < MIN_FILE_SIZE) return;
-  // V8 reads this flag afresh after each full collection. Zero leaves the choice to it.
-  const grow = (percent: number): void => setFlagsFromString(`--heap-growing-percent=${Math.ceil(percent)}`);
-  if (holders++ === 0) grow((100 * HEADROOM) / getHeapStatistics().used_heap_size);
+  if (holders++ === 0) gcHeadroom.emit('wanted', HEADROOM);
   onAbort(signal, () => {
-    if (--holders === 0) grow(0);
+    if (--holders === 0) gcHeadroom.emit('wanted', 0);
   });
 }
