@@ -2,23 +2,30 @@ const js = require('@eslint/js');
 const { defineConfig } = require('eslint/config');
 const globals = require('globals');
 const typescript = require('typescript-eslint');
+const noForeignInternals = require('./scripts/no-foreign-internals');
 
 /** Both sides of the bus stand on these. A folder imports only from those listed before it. */
 const SHARED = ['spec', 'log', 'lifetime', 'bus', 'handles', 'manager-file'];
-const SERVICE = [
-  'base-channel',
+const BASES = ['base-channel', 'base-connection'];
+/** These are written on the public API alone, as an author's mixins are. */
+const MIXINS = [
   'text-mixin',
   'group-mixin',
   'room-config',
   'room-mixins',
   'file-transfer',
-  'base-connection',
   'authentication',
   'contact-mixins',
-  'protocols',
-  'base-connection-manager',
+  'sidecars',
 ];
+const SERVICE = [...BASES, 'core', ...MIXINS, 'protocols', 'base-connection-manager'];
 const LAYERS = [...SHARED, ...SERVICE, 'client', 'testing', 'cli'];
+
+const PUBLIC_ONLY = {
+  regex: `^(\\.\\./)+((${[...SHARED.slice(1), ...BASES].join('|')})(/|$)|(core|${MIXINS.join('|')})/)`,
+  message: "A mixin imports what an author can: '../core', the spec, and another mixin folder's index.",
+};
+const NO_INTERNAL = { regex: 'base-channel/internal$', message: 'These keys are private to the base classes.' };
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 
@@ -28,6 +35,8 @@ function layerRule(layer, index) {
     [`src/${layer}/**`],
     { regex: `^(\\.\\./)+(${barred.join('|')})(/|$)`, message: 'This import goes against the layers.' },
     { regex: '^telepathy-ts', message: 'The framework imports itself by relative path.' },
+    ...(MIXINS.includes(layer) ? [PUBLIC_ONLY] : []),
+    ...(BASES.includes(layer) ? [] : [NO_INTERNAL]),
     ...(layer === 'bus' ? [] : [{ group: ['dbus-next'], message: 'Only src/bus imports dbus-next.' }]),
   );
 }
@@ -55,6 +64,11 @@ module.exports = defineConfig(
     languageOptions: { globals: globals.jest },
   },
   LAYERS.map(layerRule),
+  {
+    files: [`src/{${MIXINS.join(',')}}/**/*.ts`, 'examples/**/*.ts'],
+    plugins: { local: { rules: { 'no-foreign-internals': noForeignInternals } } },
+    rules: { 'local/no-foreign-internals': 'error' },
+  },
   forbid(['examples/**'], {
     regex: '^(\\.|telepathy-ts).*/(src|dist)/|^dbus-next$',
     message: 'Examples use only the public entry points.',
