@@ -1,5 +1,6 @@
-import { types } from 'node:util';
+import { inspect, types } from 'node:util';
 import { messageOf } from '../log/logger';
+import { TelepathyError } from './errors';
 import { checkValue } from './marshal';
 
 /** What a value must be: a D-Bus signature of one type, or a check from `shape`. */
@@ -28,6 +29,16 @@ export const shape = {
   /** A Date that stands for a time. */
   date: (field: string, value: unknown): void =>
     expect(field, types.isDate(value) && !Number.isNaN(value.getTime()), 'a valid Date'),
+
+  callback: (field: string, value: unknown): void => expect(field, typeof value === 'function', 'a function'),
+
+  /** A handle of this repository, which zero is not. It throws InvalidHandle, as the repository itself would. */
+  handleIn:
+    (repository: { has(handle: number): boolean }): Shape =>
+    (field, value) => {
+      if (!repository.has(value as number))
+        throw new TelepathyError('InvalidHandle', `${field}: ${inspect(value)} is not a valid handle`);
+    },
 
   /** Undefined and null pass too. Take both to mean that the value was left out. */
   optional:

@@ -24,6 +24,13 @@ test('filters normalize, defaults fill in, and obsolete parameters vanish', () =
   });
 });
 
+test('a parameter called password is secret unless the author says otherwise', () => {
+  const flagsOf = (specs: Parameters<typeof describeParameters>[0]) =>
+    describeParameters(specs).map(([, flags]) => flags);
+  expect(flagsOf({ password: param.string(), passwords: param.string() })).toEqual([8, 0]);
+  expect(flagsOf({ password: param.string({ secret: false }) })).toEqual([0]);
+});
+
 test('an integer of another width is accepted when in range', () => {
   expect(parseParameters(specs, { account, port: new Variant('x', 80n) }).parameters.port).toBe(80);
 });
