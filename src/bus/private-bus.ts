@@ -1,13 +1,19 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { copyFile, mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import type { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { findServiceFile } from './installed-services';
 
 export interface PrivateBusOptions {
-  /** Laid over `process.env` for the daemon and the services that it activates. `undefined` unsets a variable. */
+  /**
+   * Laid over `process.env` for the daemon and the services that it activates. `undefined` unsets a variable.
+   * The bus can start the services under an XDG_DATA_HOME that is given here, and prefers them to installed ones.
+   */
   env?: NodeJS.ProcessEnv;
+  /** The bus names of the installed services that it can start: none unless given. A session's bus has `'all'`. */
+  services?: readonly string[] | 'all';
   /** A command that execs the rest of its arguments, such as `nsenter`, to start the daemon through. */
   launcher?: readonly string[];
 }
@@ -61,11 +67,12 @@ export class PrivateBus {
   ) {}
 
   /** Resolves once the bus accepts connections. */
-  static async start({ env, launcher = [] }: PrivateBusOptions = {}): Promise<PrivateBus> {
+  static async start(options: PrivateBusOptions = {}): Promise<PrivateBus> {
+    const { env, launcher = [] } = options;
     const folder = await mkdtemp(join(temporaryRoot(), 'telepathy-ts-'));
     try {
       const address = `unix:path=${escapeAddressValue(join(folder, 'bus'))}`;
-      await writeFile(join(folder, 'bus.conf'), configuration(address));
+      await writeFile(join(folder, 'bus.conf'), configuration(address, await provideServices(folder, options)));
       const [command, ...args] = [...launcher, '/bin/sh', '-c', LAUNCH_SCRIPT, 'private-bus', folder];
       const daemon = spawn(command, args, {
         env: { ...process.env, ...env, DBUS_SESSION_BUS_ADDRESS: address },
@@ -116,6 +123,18 @@ async function listening(daemon: ChildProcess, folder: string): Promise<number> 
   );
 }
 
+/** Returns the part of the configuration that says where the bus finds services. */
+async function provideServices(folder: string, { env, services = [] }: PrivateBusOptions): Promise<string[]> {
+  if (services === 'all') return ['<standard_session_servicedirs/>'];
+  const named = join(folder, 'services');
+  await mkdir(named);
+  for (const name of services) {
+    await copyFile(await findServiceFile(name, { ...process.env, ...env }), join(named, `${name}.service`));
+  }
+  const given = env?.XDG_DATA_HOME ? [resolve(env.XDG_DATA_HOME, 'dbus-1/services')] : [];
+  return [...given, named].map((each) => `<servicedir>${escapeXml(each)}</servicedir>`);
+}
+
 function temporaryRoot(): string {
   const preferred = resolve(tmpdir());
   return Buffer.byteLength(preferred) <= MAX_TMPDIR_BYTES ? preferred : '/tmp';
@@ -126,14 +145,18 @@ function escapeAddressValue(value: string): string {
   return value.replace(/[^\w/.-]+/g, (text) => Buffer.from(text).toString('hex').replace(/../g, '%$&'));
 }
 
-function configuration(address: string): string {
+function escapeXml(text: string): string {
+  return text.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+function configuration(address: string, serviceFolders: readonly string[]): string {
   const limits = Object.entries(LIMITS).map(([name, value]) => `<limit name="${name}">${value}</limit>`);
   return `<busconfig>
   <type>session</type>
   <keep_umask/>
   <listen>${address}</listen>
   <auth>EXTERNAL</auth>
-  <standard_session_servicedirs/>
+  ${serviceFolders.join('\n  ')}
   <policy context="default">
     <allow send_destination="*" eavesdrop="true"/>
     <allow eavesdrop="true"/>

@@ -21,6 +21,11 @@ export interface TestBedOptions {
   readonly timeout?: number;
   /** A bus to use and leave running, such as another test bed's. By default a private one is started. */
   readonly address?: string;
+  /**
+   * The bus names of the installed services that the private bus can start, such as `org.freedesktop.secrets`, or
+   * `'all'`. By default it starts none, so that a test does not depend on what else the machine has.
+   */
+  readonly services?: readonly string[] | 'all';
 }
 
 /** A connection manager on a real bus of its own, and a client of it. Start one for each test, and `close` it. */
@@ -49,10 +54,13 @@ export class TestBed {
 
   /** Resolves once the manager, a new instance or a program, is on the bus. A failure leaves nothing running. */
   static async start(manager: BaseConnectionManager | ManagerCommand, options: TestBedOptions = {}): Promise<TestBed> {
+    if (options.address !== undefined && options.services !== undefined) {
+      throw new TypeError('give address or services, not both: a bus that is running has its services already');
+    }
     let daemon: PrivateBus | undefined;
     let bus: Bus | undefined;
     try {
-      const address = options.address ?? (daemon = await PrivateBus.start()).address;
+      const address = options.address ?? (daemon = await PrivateBus.start({ services: options.services })).address;
       bus = await Bus.connect(address);
       const signals = await SignalLog.tap(bus, options.timeout);
       const running = await ('register' in manager

@@ -5,8 +5,8 @@ import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { ModuleKind, ScriptTarget, transpile } from 'typescript';
-import { PrivateBus } from '../../src/bus/private-bus';
+import { buildSync } from 'esbuild';
+import { PrivateBus, type PrivateBusOptions } from '../../src/bus/private-bus';
 
 let scratch: string;
 beforeEach(() => {
@@ -23,11 +23,15 @@ async function listNames(address: string, method = 'ListNames') {
 
 /** A process that starts a bus, survives SIGINT, and exits without stopping the bus when its input ends. */
 async function startOwner(env = {}) {
-  const source = readFileSync(require.resolve('../../src/bus/private-bus'), 'utf8');
-  const script = `${transpile(source, { module: ModuleKind.CommonJS, target: ScriptTarget.ES2023 })}
+  const contents = `import { PrivateBus } from '../../src/bus/private-bus';
     process.on('SIGINT', () => console.log('interrupted')).stdin.resume();
     PrivateBus.start().then((bus) => console.log(bus.address));`;
-  writeFileSync(join(scratch, 'owner.js'), script);
+  buildSync({
+    stdin: { contents, resolveDir: __dirname },
+    bundle: true,
+    platform: 'node',
+    outfile: join(scratch, 'owner.js'),
+  });
   const owner = spawn(process.execPath, [join(scratch, 'owner.js')], {
     detached: true,
     env: { ...process.env, ...env },
@@ -55,11 +59,39 @@ test('stops after the daemon has died', async () => {
   expect(existsSync(dirname(socketOf(bus.address)))).toBe(false);
 });
 
-test('finds services under the XDG_DATA_HOME that it is given', async () => {
-  mkdirSync(join(scratch, 'dbus-1/services'), { recursive: true });
-  writeFileSync(join(scratch, 'dbus-1/services/a.B.service'), '[D-BUS Service]\nName=a.B\nExec=/bin/true\n');
-  const bus = await PrivateBus.start({ env: { XDG_DATA_HOME: scratch } });
-  expect(await listNames(bus.address, 'ListActivatableNames').finally(() => bus.stop())).toContain('"a.B"');
+describe('services', () => {
+  function install(folder: string, name: string, file = `${name}.service`) {
+    const services = join(scratch, folder, 'dbus-1/services');
+    mkdirSync(services, { recursive: true });
+    writeFileSync(join(services, file), `[D-BUS Service]\nName=${name}\nExec=/bin/true\n`);
+    return join(scratch, folder);
+  }
+
+  async function activatable(options: PrivateBusOptions) {
+    const bus = await PrivateBus.start(options);
+    const reply = await listNames(bus.address, 'ListActivatableNames').finally(() => bus.stop());
+    return [...reply.matchAll(/"(.*)"/g)].map(([, name]) => name).filter((name) => name !== 'org.freedesktop.DBus');
+  }
+
+  test('it sees none that are installed', async () => {
+    install('.local/share', 'a.Own');
+    expect(await activatable({ env: { HOME: scratch, XDG_DATA_DIRS: install('system', 'a.Shared') } })).toEqual([]);
+  });
+
+  test('it sees those under the XDG_DATA_HOME that it is given', async () => {
+    expect(await activatable({ env: { XDG_DATA_HOME: install('<R&D>', 'a.B') } })).toEqual(['a.B']);
+  });
+
+  test('it sees those that are named, whatever their files are called, or all', async () => {
+    install('system', 'a.Other');
+    const env = { XDG_DATA_DIRS: install('system', 'a.Named', 'named.service') };
+    expect(await activatable({ env, services: ['a.Named'] })).toEqual(['a.Named']);
+    expect(await activatable({ env, services: 'all' })).toEqual(expect.arrayContaining(['a.Named', 'a.Other']));
+  });
+
+  test('it says that a named one is missing', async () => {
+    await expect(PrivateBus.start({ services: ['a.Missing'] })).rejects.toThrow('a.Missing is not installed');
+  });
 });
 
 test('says that dbus-daemon is missing', async () => {

@@ -16,7 +16,7 @@ let daemon: PrivateBus, factory: ClientFactory;
 beforeEach(async () => {
   installService('echo', `"${process.execPath}" "${resolve('dist/examples/echo-cm/main.js')}"`);
   installService('crash', '/bin/false');
-  daemon = await PrivateBus.start();
+  daemon = await PrivateBus.start({ env: { XDG_DATA_HOME: process.env.XDG_DATA_HOME } });
   factory = new ClientFactory(await Bus.connect(daemon.address));
 });
 afterEach(async () => {
@@ -87,11 +87,7 @@ test('the list joins files and the bus, and no failure hides another manager', a
   install('my-cm', ECHO);
   install('.#filed', BROKEN);
   install('folder.manager/x', ECHO);
-  const names = ['crash', 'echo', 'filed', 'folder', 'my-cm'];
-  // dbus-daemon looks in /usr/share whatever the environment says, so the machine's own managers get files here.
-  const others = (await ConnectionManager.listActivatable(factory)).filter((name) => !names.includes(name));
-  for (const name of others) install(name, ECHO);
-  expect((await listManagers(factory)).filter(({ name }) => !others.includes(name))).toMatchObject([
+  expect(await listManagers(factory)).toMatchObject([
     { name: 'crash', activatable: true, protocols: [], problems: [expect.stringContaining('exited')] },
     { name: 'echo', running: false, source: 'live', protocols: [{ name: 'echo' }], problems: [] },
     { name: 'filed', activatable: false, source: 'file', protocols: [{ name: 'echo' }] },

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { Bus, Channel, ClientFactory, Connection, TextChannel } from '../../src/client';
 import type { ReceivedMessage } from '../../src/client';
-import { describeWithPeers, Lan, Ngircd, type Host } from '../lab';
+import { describeWithPeers, IDLE, Lan, Ngircd, type Host } from '../lab';
 
 const CLI = [process.execPath, resolve('dist/src/cli/main.js')];
 
@@ -17,7 +17,7 @@ describeWithPeers(['telepathy-idle', 'ngircd'], 'telepathy-idle', () => {
     server = await Ngircd.start(host);
     // Idle sends one line every two seconds, unless the bus that starts it passes this on.
     host.env.IDLE_HTFU = '1';
-    host.env.DBUS_SESSION_BUS_ADDRESS = (await host.startBus()).address;
+    host.env.DBUS_SESSION_BUS_ADDRESS = (await host.startBus(IDLE)).address;
     const bus = await Bus.connect(host.env.DBUS_SESSION_BUS_ADDRESS);
     host.onClose(() => bus.close());
     factory = new ClientFactory(bus)

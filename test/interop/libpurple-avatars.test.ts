@@ -1,7 +1,7 @@
 import { ConnectionInterfaceAvatars as Avatars } from '../../src/spec';
 import { avatarOf, picture } from '../examples/salut-like-cm/telepathy/roster/picture';
 import { User } from '../examples/salut-like-cm/user';
-import { Avahi, describeWithPeers, Lan } from '../lab';
+import { Avahi, describeWithPeers, HAZE, Lan } from '../lab';
 
 describeWithPeers(['avahi-daemon', 'telepathy-haze'], "libpurple's avatars", () => {
   let lan: Lan;
@@ -9,7 +9,7 @@ describeWithPeers(['avahi-daemon', 'telepathy-haze'], "libpurple's avatars", () 
   afterEach(() => lan.close());
 
   test('one crosses each way', async () => {
-    const [here, there] = await Promise.all([lan.addHost('here'), lan.addHost('there')]);
+    const [here, there] = await Promise.all([lan.addHost('here'), lan.addHost('there', { services: HAZE })]);
     await Avahi.start(there);
     const account = { account: 'pat', 'first-name': 'Pat', 'last-name': 'Purple' };
     const pat = await (await User.request(there, there.bus.address, 'haze', account)).connect();

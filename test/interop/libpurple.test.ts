@@ -1,6 +1,6 @@
 import { ConnectionInterfaceSimplePresence } from '../../src/spec';
 import { User } from '../examples/salut-like-cm/user';
-import { Avahi, describeWithPeers, Lan } from '../lab';
+import { Avahi, describeWithPeers, HAZE, Lan } from '../lab';
 
 describeWithPeers(['avahi-daemon', 'telepathy-haze'], "libpurple's Bonjour", () => {
   let lan: Lan;
@@ -11,7 +11,7 @@ describeWithPeers(['avahi-daemon', 'telepathy-haze'], "libpurple's Bonjour", () 
     ['on another host', false],
     ['on our own host, beside its Avahi', true],
   ])('%s, it sees us, chats both ways and sees us go', async (_, sameHost) => {
-    const there = await lan.addHost('there');
+    const there = await lan.addHost('there', { services: HAZE });
     const here = sameHost ? there : await lan.addHost('here');
     await Avahi.start(there);
     const account = { account: 'pat', 'first-name': 'Pat', 'last-name': 'Purple' };

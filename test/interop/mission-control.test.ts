@@ -1,5 +1,5 @@
 import { DAEMON } from '../examples/salut-like-cm/user';
-import { Avahi, describeWithPeers, Lan } from '../lab';
+import { Avahi, describeWithPeers, Lan, MISSION_CONTROL } from '../lab';
 
 describeWithPeers(['avahi-daemon', 'telepathy-mission-control-5'], 'Mission Control', () => {
   let lan: Lan;
@@ -7,7 +7,7 @@ describeWithPeers(['avahi-daemon', 'telepathy-mission-control-5'], 'Mission Cont
   afterEach(() => lan.close());
 
   test('it starts the installed daemon for an account, sets its presence, reconnects and disables it', async () => {
-    const [here, there] = await Promise.all([lan.addHost('here'), lan.addHost('there')]);
+    const [here, there] = await Promise.all([lan.addHost('here', { services: MISSION_CONTROL }), lan.addHost('there')]);
     const browser = await (await Avahi.start(there)).browse();
     const mcTool = async (...args: string[]) => (await here.run(['mc-tool', ...args])).trim();
     await here.run([...DAEMON, 'install']);

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { MANAGER_PREFIX } from '../../src/spec/well-known-names';
 import { avatarOf, picture } from '../examples/salut-like-cm/telepathy/roster/picture';
 import { DAEMON, User } from '../examples/salut-like-cm/user';
-import { describeWithPeers, Lan } from '../lab';
+import { describeWithPeers, Lan, MISSION_CONTROL } from '../lab';
 
 const ACCOUNT = 'salut/local_xmpp/account0';
 const STORED = `[${ACCOUNT}]
@@ -48,14 +48,15 @@ describeWithPeers(['telepathy-mission-control-5'], 'an account that Salut had', 
     await write(join(accounts, `${ACCOUNT.replaceAll('/', '-')}.avatar`), avatar.data);
 
     const system = join(here.home, 'system');
+    const name = `${MANAGER_PREFIX}salut`;
     if (isInstalled) {
       // Were either file used, the account could not connect.
-      const name = `${MANAGER_PREFIX}salut`;
       await write(join(system, 'telepathy/managers/salut.manager'), '[Protocol local-xmpp]\nparam-other=s required\n');
       await write(join(system, `dbus-1/services/${name}.service`), `[D-BUS Service]\nName=${name}\nExec=/bin/false\n`);
     }
     here.env.XDG_DATA_DIRS = `${system}:/usr/share`;
-    here.env.DBUS_SESSION_BUS_ADDRESS = (await here.startBus()).address;
+    const services = [...MISSION_CONTROL, ...(isInstalled ? [name] : [])];
+    here.env.DBUS_SESSION_BUS_ADDRESS = (await here.startBus(services)).address;
     await here.run([...DAEMON, 'install', '--name', 'salut']);
 
     const bob = await User.online(there, 'bob');

@@ -16,6 +16,8 @@ export interface HostOptions {
   defaultRoute?: boolean;
   ipv4?: boolean;
   ipv6?: boolean;
+  /** The installed services that its session bus can start, besides those in its home folder. */
+  services?: readonly string[];
 }
 
 /** One machine on a Lan, with its own network, host name, /run, home folder and session bus. */
@@ -60,7 +62,7 @@ export class Host {
       await mkdir(join(host.home, '.local/share/dbus-1/services'), { recursive: true });
       // Programs activated later find the system bus through this link, should Avahi start one.
       host.env.DBUS_SYSTEM_BUS_ADDRESS = `unix:path=${host.systemBusPath}`;
-      host.bus = await host.startBus();
+      host.bus = await host.startBus(options.services);
       host.env.DBUS_SESSION_BUS_ADDRESS = host.bus.address;
       for (const link of options.links ?? [0]) await host.plug(link);
       return host;
@@ -112,8 +114,8 @@ export class Host {
   }
 
   /** Starts one more bus on this host. It ends with the host, and so do the services that it activated. */
-  async startBus(): Promise<PrivateBus> {
-    const bus = await PrivateBus.start({ env: this.env, launcher: this.namespace.launcher });
+  async startBus(services?: readonly string[]): Promise<PrivateBus> {
+    const bus = await PrivateBus.start({ env: this.env, services, launcher: this.namespace.launcher });
     this.onClose(() => {
       killGroup(bus.pid);
       return bus.stop();

@@ -7,4 +7,5 @@ export { Lan } from './lan';
 export { Link } from './link';
 export { Ngircd, type NgircdOptions } from './ngircd';
 export { Program, type ProgramOptions } from './program';
+export { HAZE, IDLE, MISSION_CONTROL } from './services';
 export { waitUntil } from './wait-until';

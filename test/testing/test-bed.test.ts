@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { BaseConnectionManager, BaseProtocol, ConnectionStatus, onAbort, TextMixin } from '../../src';
 import { BaseChannel, type BaseConnection, type ConnectionInit } from '../../src';
 import * as internal from '../../src/base-channel/internal';
+import { ConnectionManager } from '../../src/client';
 import { TestBed } from '../../src/testing';
 import { describeWithPeers } from '../lab';
 import { withChats } from '../support/chats';
@@ -178,6 +179,19 @@ describe('a command', () => {
     await expect(TestBed.start(echoAfter('throw new Error("oops")'))).rejects.toThrow(/status 1.*oops/s);
     await expect(TestBed.start({ name: 'echo', command: ['/no/such/program'] })).rejects.toThrow('ENOENT');
   });
+});
+
+test('the bus starts only the installed services that the test names', async () => {
+  folders.installService('named', '/bin/false');
+  folders.installService('other', '/bin/false');
+  bed = await TestBed.start(managerOf());
+  expect(await ConnectionManager.listActivatable(bed.factory)).toEqual([]);
+  const services = ['org.freedesktop.Telepathy.ConnectionManager.named'];
+  await expect(TestBed.start(managerOf(), { services, address: bed.address })).rejects.toThrow('not both');
+  await bed.close();
+
+  bed = await TestBed.start(managerOf(), { services });
+  expect(await ConnectionManager.listActivatable(bed.factory)).toEqual(['named']);
 });
 
 describeWithPeers(['telepathy-idle'], 'a command in another language', () => {

@@ -68,7 +68,7 @@ export class Backend {
       this.note(`Using a private bus, because the session bus is out of reach: ${messageOf(error)}`);
     }
     // Left to itself the daemon ignores HOME, and would miss what `install` has written there.
-    const daemon = await PrivateBus.start({ env: { XDG_DATA_HOME: dataHome() } });
+    const daemon = await PrivateBus.start({ env: { XDG_DATA_HOME: dataHome() }, services: 'all' });
     this.cleanUps.push(() => daemon.stop());
     return [await Bus.connect(daemon.address), daemon.address];
   }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Report } from '../../../src/cli/check/run-check';
-import { describeWithPeers, Lan, Ngircd, type Host } from '../../lab';
+import { describeWithPeers, HAZE, IDLE, Lan, Ngircd, type Host } from '../../lab';
 
 const node = (file: string) => [process.execPath, resolve(file)];
 const CHECK = [...node('dist/src/cli/main.js'), 'check'];
@@ -11,9 +11,6 @@ let lan: Lan, host: Host;
 beforeEach(async () => {
   lan = await Lan.start();
   host = await lan.addHost('one');
-  // Idle sends one line every two seconds, unless the bus that starts it passes this on.
-  host.env.IDLE_HTFU = '1';
-  host.env.DBUS_SESSION_BUS_ADDRESS = (await host.startBus()).address;
 });
 afterEach(() => lan.close());
 
@@ -57,7 +54,12 @@ describeWithPeers(['ngircd'], 'the IRC CM', () => {
 });
 
 describeWithPeers(['ngircd', 'telepathy-idle', 'telepathy-haze'], 'managers written in C', () => {
-  beforeEach(() => Ngircd.start(host));
+  beforeEach(async () => {
+    // Idle sends one line every two seconds, unless the bus that starts it passes this on.
+    host.env.IDLE_HTFU = '1';
+    host.env.DBUS_SESSION_BUS_ADDRESS = (await host.startBus([...IDLE, ...HAZE])).address;
+    await Ngircd.start(host);
+  });
 
   test('Idle has the findings in the manual, and no others', async () => {
     expect(await check('idle', ...IRC, '--contact', 'Bob')).toEqual({

@@ -1,5 +1,5 @@
 import { Account, ConnectionPresenceType, ConnectionStatus } from '../../../src/client';
-import { describeWithPeers } from '../../lab';
+import { describeWithPeers, HAZE } from '../../lab';
 import { death, Desktop, ECHO, useLan } from '../dispatch/desktop';
 
 describeWithPeers(['telepathy-mission-control-5'], 'accounts', () => {
@@ -104,7 +104,7 @@ describeWithPeers(['telepathy-mission-control-5', 'telepathy-haze'], 'an account
   const lan = useLan();
 
   test('plain values take the types that the protocol declares', async () => {
-    const { factory } = await Desktop.start(lan(), 'echo-cm');
+    const { factory } = await Desktop.start(lan(), 'echo-cm', HAZE);
     const parameters = { account: 'ada', server: 'localhost', port: 6697, ssl: true };
     const manager = await factory.accountManager();
     const account = await manager.createAccount({ manager: 'haze', protocol: 'irc', parameters });

@@ -16,7 +16,7 @@ import {
   type ObservedChannels,
 } from '../../../src/client';
 import { method, type Descriptor, type VariantMap } from '../../../src/spec';
-import { Lan, waitUntil, type Host } from '../../lab';
+import { Lan, MISSION_CONTROL, waitUntil, type Host } from '../../lab';
 
 export const example = (name: string) => [process.execPath, join(__dirname, `../../../dist/examples/${name}/main.js`)];
 export const chatWith = (contact: string) => ({ type: ChannelType.Text, contact });
@@ -104,8 +104,8 @@ export class Desktop {
 
   private constructor(readonly host: Host) {}
 
-  static async start(lan: Lan, manager: string) {
-    const desktop = new Desktop(await lan.addHost('here'));
+  static async start(lan: Lan, manager: string, services: string[] = []) {
+    const desktop = new Desktop(await lan.addHost('here', { services: [...MISSION_CONTROL, ...services] }));
     await desktop.host.run([...example(manager), 'install']);
     desktop.factory = await desktop.program();
     await desktop.factory.bus.daemon.call(BusDaemon, 'ReloadConfig', []);

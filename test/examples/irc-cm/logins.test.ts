@@ -2,7 +2,7 @@ import { ChannelTypeServerAuthentication, ChannelTypeServerTLSConnection as Tls 
 import { AuthenticationTLSCertificate, Channel, ChannelInterfaceSASLAuthentication as Sasl } from '../../../src/spec';
 import { ConnectionInterfaceContactInfo, ConnectionInterfaceSimplePresence, SASLStatus } from '../../../src/spec';
 import { ConnectionStatus, ConnectionStatusReason as Reason } from '../../../src/spec';
-import { describeWithPeers, Lan, type Host } from '../../lab';
+import { describeWithPeers, Lan, MISSION_CONTROL, type Host } from '../../lab';
 import { makeCertificate } from '../../lab/certificate';
 import { startInspircd } from '../../lab/inspircd';
 import { Ngircd } from '../../lab/ngircd';
@@ -100,6 +100,7 @@ describeWithPeers(['ngircd', 'openssl'], 'irc-cm logging in to ngIRCd', () => {
 describeWithPeers(['ngircd', 'telepathy-mission-control-5'], "irc-cm in Idle's place", () => {
   test('Mission Control brings an Idle account online through it', async () => {
     const server = await Ngircd.start(host);
+    host.env.DBUS_SESSION_BUS_ADDRESS = (await host.startBus(MISSION_CONTROL)).address;
     await host.run([...IRC_CM, 'install', '--name', 'idle']);
     const parameters = [
       'string:account=ada',
