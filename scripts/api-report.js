@@ -1,10 +1,13 @@
 // Rewrites the reports in api/ from the built declarations. With --check, fails if that would change anything.
+// Either way it fails if the API would break a program written against the release.
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
 const { CompilerState, Extractor, ExtractorConfig } = require('@microsoft/api-extractor');
+const { findBreaks } = require('./api-breaks/find-breaks');
 const { ENTRY_POINTS } = require('./entry-points');
+const { readReleasedFolder } = require('./release');
 
 const ROOT = path.join(__dirname, '..');
 const REPORTS = path.join(ROOT, 'api');
@@ -62,6 +65,14 @@ function extractReports() {
   }
 }
 
+function checkAgainstRelease(reports) {
+  const breaks = [...readReleasedFolder('api')].flatMap(([name, released]) => {
+    const found = reports.has(name) ? findBreaks(released, reports.get(name)) : ['the entry point is gone'];
+    return found.map((line) => `  ${name}: ${line}`);
+  });
+  if (breaks.length > 0) throw new Error(['This breaks programs written against the release:', ...breaks].join('\n'));
+}
+
 try {
   const { check } = parseArgs({ options: { check: { type: 'boolean' } } }).values;
   const [actual, recorded] = [extractReports(), readFolder(REPORTS)];
@@ -77,6 +88,7 @@ try {
     else fs.rmSync(path.join(REPORTS, name));
     console.log(`Updated api/${name}`);
   }
+  checkAgainstRelease(actual);
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;
