@@ -20,9 +20,15 @@ export class IrcUser extends RawUser {
     return (await IrcUser.offline(host, account, parameters)).connect();
   }
 
-  static async offline(host: Host, account: string, parameters: Parameters = {}, env: NodeJS.ProcessEnv = {}) {
+  static async offline(
+    host: Host,
+    account: string,
+    parameters: Parameters = {},
+    env: NodeJS.ProcessEnv = {},
+    command: readonly string[] = IRC_CM,
+  ) {
     const { address } = await host.startBus();
-    const daemon = host.start([...IRC_CM, '--debug', '--persist'], {
+    const daemon = host.start([...command, '--debug', '--persist'], {
       env: { DBUS_SESSION_BUS_ADDRESS: address, ...env },
     });
     await daemon.waitFor('is on the bus');

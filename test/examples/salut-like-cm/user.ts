@@ -15,13 +15,23 @@ export const DAEMON = [process.execPath, join(__dirname, '../../../dist/examples
 /** A user of a link-local connection manager on a host. */
 export class User extends RawUser {
   /** Starts our daemon, on a bus of its own so that a host can have several users, and connects. */
-  static async online(host: Host, name: string, parameters: Record<string, string> = {}) {
-    return (await User.offline(host, name, parameters)).connect();
+  static async online(
+    host: Host,
+    name: string,
+    parameters: Record<string, string> = {},
+    command: readonly string[] = DAEMON,
+  ) {
+    return (await User.offline(host, name, parameters, command)).connect();
   }
 
-  static async offline(host: Host, name: string, parameters: Record<string, string> = {}) {
+  static async offline(
+    host: Host,
+    name: string,
+    parameters: Record<string, string> = {},
+    command: readonly string[] = DAEMON,
+  ) {
     const { address } = await host.startBus();
-    const daemon = host.start([...DAEMON, '--debug', '--persist'], { env: { DBUS_SESSION_BUS_ADDRESS: address } });
+    const daemon = host.start([...command, '--debug', '--persist'], { env: { DBUS_SESSION_BUS_ADDRESS: address } });
     await daemon.waitFor('is on the bus');
     const all = { 'published-name': name, 'first-name': '', 'last-name': '', ...parameters };
     return Object.assign(await User.request(host, address, 'salut_like', all), { daemon });
