@@ -4,6 +4,7 @@ const { PREFIX } = require('./trial');
 
 const isOptional = (symbol) => (symbol.flags & ts.SymbolFlags.Optional) !== 0;
 const isMethod = (node) => ts.isMethodDeclaration(node) || ts.isMethodSignature(node);
+const isWithin = (node, ancestor) => ts.findAncestor(node, (each) => each === ancestor) !== undefined;
 const textOf = (nodes) => nodes.map((node) => node.getText()).join('\n');
 const angled = (items) => (items.length > 0 ? `<${items.join(', ')}>` : '');
 
@@ -63,7 +64,7 @@ class Comparison {
       const [subject, member] = [`${name}.${key}`, `$Member<${todayType}, ${this.#index(key)}>`];
       // An optional member can go unnoticed by assignment, but not by an author who writes it.
       this.#claim(`${subject} is gone`, this.#index(key), `$Keys<${todayType}>`);
-      if (declarations.length === 0 || !declarations.every(isMethod)) continue;
+      if (!declarations.some((node) => isMethod(node) && isWithin(node, this.released))) continue;
       if (directions.has('in')) this.#hook(subject, `${releasedType}[${this.#index(key)}]`, member);
       if (directions.has('out')) this.#calls(subject, `NonNullable<${member}>`, declarations);
     }
@@ -131,7 +132,8 @@ class Comparison {
     if (wasProtected && !isProtected && isOverridden) this.breaks.push(`${subject} cannot be overridden as protected`);
     if (isWritable(member) && !isWritable(today)) this.breaks.push(`${subject} has become read-only`);
 
-    if (isHook(node)) return this.#hook(subject, was, is);
+    if (isHook(node) && isMethod(node)) return this.#hook(subject, was, is);
+    if (isHook(node)) return this.#claim(`${subject} cannot be written as it was`, was, is);
     if (isMethod(node)) this.#calls(subject, is, member.declarations, today.declarations);
     else this.#claim(`${subject} does not give what it did`, is, was);
     // The `this` of the released class is not today's, as a real subclass's would be.

@@ -77,6 +77,8 @@ test.each([
   ['a new member under a symbol', `«|export const end: unique symbol;»\n${base('«|protected [end]?(): void»')}`],
   ['a wider generic method', 'export class C<T> { protected m<U extends T>(a: U«|, b?: 1»): this }'],
   ['a new optional argument of a constructor', 'export class C<T> { constructor(a: T«|, b?: 1») }'],
+  ['an alias of a library type, written otherwise', 'export type M = Map<1, «1[]|Array<1>»>;'],
+  ['a wider abstract field', 'export abstract class B<T> { abstract readonly a: T «|¦ undefined» }'],
   ['a hidden type renamed', 'interface «A|B» { a: 1 }\nexport function f(a: «A|B»): void;'],
   ['a member moved to a base class', '«|class H { m(): void }»\nexport class C «{ m(): void }|extends H {}»'],
 ])('it allows %s', (_, code) => {
