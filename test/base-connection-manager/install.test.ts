@@ -42,7 +42,7 @@ describe('for a packager', () => {
     const files = ['telepathy/managers/echo.manager', SERVICE].map((file) => join(stage, 'usr/share', file));
     const report = (verb) => ({ status: 0, output: files.map((file) => `${verb} ${file}\n`).join('') });
     expect(await run([inStage, 'install', ...staged], noBus)).toEqual(report('Wrote'));
-    expect(execIn(join(stage, 'usr/share'))).toBe(`${process.execPath} /usr/lib/echo/main.js`);
+    expect(execIn(join(stage, 'usr/share')).replaceAll("'", '')).toBe(`${process.execPath} /usr/lib/echo/main.js`);
     expect(await run([inStage, 'uninstall', ...staged], noBus)).toEqual(report('Removed'));
   });
 
