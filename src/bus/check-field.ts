@@ -30,6 +30,13 @@ export const shape = {
   date: (field: string, value: unknown): void =>
     expect(field, types.isDate(value) && !Number.isNaN(value.getTime()), 'a valid Date'),
 
+  /** An invalid Date passes too, for where a time that could not be parsed counts as unknown. */
+  anyDate: (field: string, value: unknown): void => expect(field, types.isDate(value), 'a Date'),
+
+  /** Its items are not checked, because it may be one that can be read only once. */
+  iterable: (field: string, value: unknown): void =>
+    expect(field, typeof (value as Partial<Iterable<unknown>> | null)?.[Symbol.iterator] === 'function', 'an iterable'),
+
   callback: (field: string, value: unknown): void => expect(field, typeof value === 'function', 'a function'),
 
   /** A handle of this repository, which zero is not. It throws InvalidHandle, as the repository itself would. */

@@ -1,6 +1,7 @@
-import type { DBusError, Handle } from '../core';
-import type { ChannelGroupChangeReason, HandleIdentifierMap } from '../spec/generated/channel-interface-group';
+import { checkField, shape, type DBusError, type Handle, type HandleRepository } from '../core';
+import { ChannelGroupChangeReason, type HandleIdentifierMap } from '../spec/generated/channel-interface-group';
 import { Variant, type VariantMap } from '../spec/variant';
+import { readList } from './read-list';
 
 /** Why a group changed. */
 export interface ChangeDetails {
@@ -27,16 +28,78 @@ export interface GroupChange extends ChangeDetails {
   readonly owners?: Iterable<readonly [specific: Handle, owner: Handle]>;
 }
 
-/** The details argument of MembersChangedDetailed and ChannelRemoved. */
-export function describeChange(details: ChangeDetails, identifiers: HandleIdentifierMap): VariantMap {
-  const { actor, reason, message, error, debugMessage = error?.message } = details;
+/** Details that can be sent. Zero and the empty string stand for what was left out. */
+export interface CheckedDetails {
+  readonly actor: Handle;
+  readonly reason: ChannelGroupChangeReason;
+  readonly message: string;
+  readonly errorName: string;
+  readonly debugMessage: string;
+}
+
+export const DESTINATIONS = ['members', 'localPending', 'remotePending', 'removed'] as const;
+export type Destination = (typeof DESTINATIONS)[number];
+
+/** A change whose handles are all valid, and whose iterables have been read. */
+export interface CheckedChange extends CheckedDetails, Readonly<Record<Destination, readonly Handle[]>> {
+  readonly owners: readonly (readonly [specific: Handle, owner: Handle])[];
+}
+
+const TEXT = shape.optional('s');
+const DETAILS = shape.object({
+  actor: shape.optional('u'),
+  reason: shape.optional('u'),
+  message: TEXT,
+  error: shape.optional(shape.object({ dbusName: TEXT, message: TEXT })),
+  debugMessage: TEXT,
+});
+
+export function checkDetails(field: string, details: ChangeDetails, contacts: HandleRepository): CheckedDetails {
+  checkField(field, details, DETAILS);
+  const { actor, reason, message, error, debugMessage } = details;
+  if (actor) checkField(`${field}.actor`, actor, shape.handleIn(contacts));
+  return {
+    actor: actor ?? 0,
+    reason: reason ?? ChannelGroupChangeReason.None,
+    message: message ?? '',
+    errorName: error?.dbusName ?? '',
+    debugMessage: debugMessage ?? error?.message ?? '',
+  };
+}
+
+export function checkChange(change: GroupChange, contacts: HandleRepository): CheckedChange {
+  const details = checkDetails('change', change, contacts);
+  const contact = shape.handleIn(contacts);
+  const read = (set: Destination): Handle[] => readList(`change.${set}`, change[set], shape.arrayOf(contact));
+  const owners = readList('change.owners', change.owners, 'a(uu)');
+  for (const handle of owners.flat()) if (handle) checkField('change.owners', handle, contact);
+  return {
+    ...details,
+    members: read('members'),
+    localPending: read('localPending'),
+    remotePending: read('remotePending'),
+    removed: read('removed'),
+    owners,
+  };
+}
+
+/**
+ * The details argument of a signal about a change, such as Conference's ChannelRemoved, with the keys of
+ * MembersChangedDetailed. It throws for details that cannot be sent, so call it before you change anything.
+ */
+export function describeChange(details: ChangeDetails, contacts: HandleRepository): VariantMap {
+  const checked = checkDetails('details', details, contacts);
+  return wrapDetails(checked, contacts.identify([checked.actor]));
+}
+
+export function wrapDetails(details: CheckedDetails, identifiers: HandleIdentifierMap): VariantMap {
   const all = {
-    actor: new Variant('u', actor),
-    'change-reason': new Variant('u', reason),
+    actor: new Variant('u', details.actor),
+    'change-reason': new Variant('u', details.reason),
     'contact-ids': new Variant('a{us}', identifiers.size > 0 && identifiers),
-    message: new Variant('s', message),
-    error: new Variant('s', error?.dbusName),
-    'debug-message': new Variant('s', debugMessage),
+    message: new Variant('s', details.message),
+    error: new Variant('s', details.errorName),
+    'debug-message': new Variant('s', details.debugMessage),
   };
   // Zero and the empty string mean the same as absence.
   return Object.fromEntries(Object.entries(all).filter(([, { value }]) => value));

@@ -1,8 +1,11 @@
 import {
   ChannelMixin,
+  checkField,
   hook,
   inBackground,
   isOnBus,
+  shape,
+  untilAborted,
   type ChannelRequest,
   type Handle,
   type HandleRepository,
@@ -11,12 +14,20 @@ import {
 import { ChannelGroupChangeReason, ChannelInterfaceGroup } from '../spec/generated/channel-interface-group';
 import { PERMISSION_FLAGS, type GroupPermissions } from '../spec/group-permissions';
 import type { Standing } from '../spec/standing';
-import { describeChange, type ChangeDetails, type GroupChange } from './group-change';
+import {
+  checkChange,
+  checkDetails,
+  wrapDetails,
+  type ChangeDetails,
+  type CheckedDetails,
+  type GroupChange,
+} from './group-change';
 import { initialFlags, type GroupOptions } from './group-options';
 import { GroupRequests } from './group-requests';
 import { HandleOwners } from './handle-owners';
 import { legacyGroupMethods } from './legacy';
 import { eachMove, Membership, type Moves } from './membership';
+import { readList } from './read-list';
 
 /**
  * Group: who is in a channel, who waits to be, and what the user may do about it.
@@ -25,9 +36,11 @@ import { eachMove, Membership, type Moves } from './membership';
  */
 export class GroupMixin extends ChannelMixin {
   private readonly sets = new Membership();
-  private readonly specific = new HandleOwners((contact) => this.options.isChannelSpecific?.(contact) ?? false);
+  private readonly specific: HandleOwners;
   private currentFlags: number;
   private self: Handle = 0;
+  /** An invitation that came before the user had a handle. */
+  private earlyInvitation?: CheckedDetails;
 
   private readonly dbus: Implementation<typeof ChannelInterfaceGroup> = this.implement(ChannelInterfaceGroup, {
     ...legacyGroupMethods(this, this.sets, () => this.handles),
@@ -50,9 +63,10 @@ export class GroupMixin extends ChannelMixin {
   constructor(private readonly options: GroupOptions = {}) {
     super();
     this.currentFlags = initialFlags(options);
+    this.specific = new HandleOwners(options);
   }
 
-  /** The user's handle in this channel: the connection's, unless `setSelf` has been called. */
+  /** The user's handle in this channel: the connection's, unless `setSelf` has been called. Zero until it is known. */
   get selfHandle(): Handle {
     return this.self;
   }
@@ -79,6 +93,11 @@ export class GroupMixin extends ChannelMixin {
     return this.standingOf(this.self);
   }
 
+  /** What the user was told when they were invited, which may be nothing. Undefined unless that invitation stands. */
+  get invitationMessage(): string | undefined {
+    return this.sets.localPending.get(this.self)?.[3] ?? this.earlyInvitation?.message;
+  }
+
   /** The set that a contact is in, if any. */
   standingOf(contact: Handle): Standing | undefined {
     return this.sets.standingOf(contact);
@@ -95,6 +114,7 @@ export class GroupMixin extends ChannelMixin {
 
   /** Grants or withdraws permissions, as when the user gains operator status. One that has no hook stays withdrawn. */
   permit(permissions: GroupPermissions): void {
+    checkField('permissions', permissions, shape.object({}));
     const before = this.flags;
     for (const [action, flag] of PERMISSION_FLAGS) {
       if (permissions[action] === false) this.currentFlags &= ~flag;
@@ -105,36 +125,52 @@ export class GroupMixin extends ChannelMixin {
 
   /**
    * Moves contacts between the sets, and signals those that really moved. It costs in proportion to the change.
-   * An invalid handle throws, and changes nothing.
+   * A bad value throws, and changes nothing.
    */
   update(change: GroupChange): void {
-    const { handles, specific } = this;
-    const { actor = 0 } = change;
-    const owners = [...(change.owners ?? [])];
-    handles.check([actor, ...owners.flat()].filter(Boolean));
-    const moves = this.sets.plan(change, (contact) => handles.inspect(contact));
+    const { specific } = this;
+    const checked = checkChange(change, this.handles);
+    const { actor, owners } = checked;
+    const moves = this.sets.plan(checked);
     const moved = [...moves.members, ...moves.localPending, ...moves.remotePending, ...moves.removed];
+    specific.prepare(moved);
 
     if (moved.length > 0) specific.mention(actor);
-    eachMove(moves, (contact, destination) => this.move(contact, destination, change));
+    eachMove(moves, (contact, destination) => this.move(contact, destination, checked));
     for (const [contact, owner] of owners) specific.setOwner(contact, owner);
     this.withOwners(() => {
       if (moved.length === 0) return;
       // A room is often filled before it is announced, and nobody could hear of that.
-      if (isOnBus(this.channel)) this.signalMoves(moves, moved, change);
+      if (isOnBus(this.channel)) this.signalMoves(moves, moved, checked);
       specific.release(actor);
     });
   }
 
-  /** The user has been invited, and is local pending until they answer. */
+  /** The user has been invited, and is local pending until they answer. During `connect`, that waits for their handle. */
   invited(actor: Handle, message?: string): void {
-    this.update({ localPending: [this.self], actor, reason: ChannelGroupChangeReason.Invited, message });
+    const given = { actor, reason: ChannelGroupChangeReason.Invited, message };
+    const invitation = checkDetails('invitation', given, this.handles);
+    if (this.self) this.update({ ...invitation, localPending: [this.self] });
+    else this.earlyInvitation = invitation;
+  }
+
+  /**
+   * Adds others on the user's behalf, as a client's AddMembers does: through the `accept` and `invite` hooks, and only if
+   * that is permitted. The user is skipped. It rejects with what a hook throws, or when the channel ends first.
+   */
+  async invite(contacts: Iterable<Handle>, message?: string): Promise<void> {
+    const { connection, signal } = this.channel;
+    const named = readList('contacts', contacts, shape.arrayOf(shape.handleIn(this.handles)));
+    checkField('message', message, shape.optional('s'));
+    const others = named.filter((contact) => contact !== this.self && contact !== connection.selfHandle);
+    await untilAborted(this.requests.add(others, message ?? ''), signal);
   }
 
   /** Someone's identifier has changed. They keep their place, and their owner if the handles are channel-specific. */
   rename(from: Handle, to: Handle): void {
     if (from === to) return;
-    this.handles.check([from, to]);
+    checkField('from', from, shape.handleIn(this.handles));
+    checkField('to', to, shape.handleIn(this.handles));
     if (from === this.self) this.setSelf(to);
     const standing = this.standingOf(from);
     if (!standing) return;
@@ -147,7 +183,9 @@ export class GroupMixin extends ChannelMixin {
    * If unread messages reopen it, its sets are empty.
    */
   eject(details: ChangeDetails): void {
-    this.update({ ...details, removed: [this.self] });
+    checkDetails('details', details ?? {}, this.handles);
+    this.update({ ...details, removed: this.self ? [this.self] : [] });
+    this.earlyInvitation = undefined;
     inBackground('closing a room', async () => {
       await this.channel.close();
       if (this.channel.signal.aborted || this.selfStanding) return;
@@ -158,25 +196,18 @@ export class GroupMixin extends ChannelMixin {
   /** Gives the user a channel-specific handle. It does not move them into any set. */
   setSelf(handle: Handle): void {
     if (handle === this.self) return;
-    const id = this.handles.inspect(handle);
+    checkField('handle', handle, shape.handleIn(this.handles));
     this.specific.mention(handle);
     this.specific.setOwner(handle, this.channel.connection.selfHandle);
     this.specific.release(this.self);
     this.self = handle;
     this.withOwners(() => {
       this.dbus.emit('SelfHandleChanged', handle);
-      this.dbus.emit('SelfContactChanged', handle, id);
+      this.dbus.emit('SelfContactChanged', handle, this.handles.inspect(handle));
     });
-  }
-
-  /** @internal What the user was told when they were invited, if that invitation stands. */
-  get invitationMessage(): string | undefined {
-    return this.sets.localPending.get(this.self)?.[3];
-  }
-
-  /** @internal */
-  get requests(): GroupRequests {
-    return new GroupRequests(this.channel, this, this.options);
+    const invitation = this.earlyInvitation;
+    this.earlyInvitation = undefined;
+    if (invitation) this.update({ ...invitation, localPending: [handle] });
   }
 
   /** @internal */
@@ -189,6 +220,13 @@ export class GroupMixin extends ChannelMixin {
     this.rename(from, to);
     const owned = [...this.specific.owners].filter(([, owner]) => owner === from);
     if (owned.length > 0) this.update({ owners: owned.map(([handle]) => [handle, to]) });
+  }
+
+  /** @internal */
+  override [hook.selfIdentified](from: Handle, to: Handle): void {
+    if (from) this[hook.renamed](from, to);
+    else if (this.self) this.update({ owners: [[this.self, to]] });
+    else this.setSelf(to);
   }
 
   /** @internal To ask for a room that one is invited to, or is no longer in, is to join it. */
@@ -205,25 +243,25 @@ export class GroupMixin extends ChannelMixin {
     return this.channel.connection.contactHandles;
   }
 
-  private move(contact: Handle, destination: keyof Moves, change: GroupChange): void {
+  private get requests(): GroupRequests {
+    return new GroupRequests(this.channel, this, this.options);
+  }
+
+  private move(contact: Handle, destination: keyof Moves, change: CheckedDetails): void {
     const { sets, specific } = this;
     if (!this.options.isChannelSpecific) return sets.move(contact, destination, change);
     if (!sets.standingOf(contact)) specific.mention(contact);
     if (destination === 'removed') specific.release(contact);
-    if (destination === 'localPending') specific.mention(change.actor ?? 0);
+    if (destination === 'localPending') specific.mention(change.actor);
     specific.release(sets.localPending.get(contact)?.[1] ?? 0);
     sets.move(contact, destination, change);
   }
 
-  private signalMoves(moves: Moves, moved: readonly Handle[], change: GroupChange): void {
-    const { actor = 0, reason = ChannelGroupChangeReason.None, message = '' } = change;
+  private signalMoves(moves: Moves, moved: readonly Handle[], change: CheckedDetails): void {
+    const { actor, reason, message } = change;
     const lists = [moves.members, moves.removed, moves.localPending, moves.remotePending] as const;
     this.dbus.emit('MembersChanged', message, ...lists, actor, reason);
-    this.dbus.emit(
-      'MembersChangedDetailed',
-      ...lists,
-      describeChange(change, this.handles.identify([actor, ...moved])),
-    );
+    this.dbus.emit('MembersChangedDetailed', ...lists, wrapDetails(change, this.handles.identify([actor, ...moved])));
   }
 
   /** Owners are signalled before the signals that mention their handles, and withdrawn after. */

@@ -1,6 +1,7 @@
-import type { Awaitable, Handle } from '../core';
+import { checkField, shape, type Awaitable, type Handle } from '../core';
 import { ChannelGroupFlags as Flags, type ChannelGroupChangeReason } from '../spec/generated/channel-interface-group';
 import { PERMISSION_FLAGS } from '../spec/group-permissions';
+import { readList } from './read-list';
 
 /**
  * A hook is called only when the whole request is valid and allowed, with contacts that it has something to do for.
@@ -35,7 +36,7 @@ export interface GroupOptions {
 
   /**
    * For protocols where people go by another name in each room: whether a handle is such a name. The answer for a
-   * handle must never change. Tell `update` whom they stand for, and `setSelf` the user's own.
+   * handle must never change, and cannot be a promise. Tell `update` whom they stand for, and `setSelf` the user's own.
    */
   isChannelSpecific?(contact: Handle): boolean;
 }
@@ -51,10 +52,15 @@ const MESSAGE_FLAGS: Readonly<Record<GroupAction, number>> = {
   leave: Flags.MessageDepart,
 };
 
+const HOOKS = ['join', 'invite', 'kick', 'rescind', 'accept', 'reject', 'leave', 'isChannelSpecific'] as const;
+
+/** The flags that follow from the options. Throws if an option is not valid. */
 export function initialFlags(options: GroupOptions): number {
+  checkField('options', options, shape.object({}));
+  for (const name of HOOKS) if (options[name]) checkField(`options.${name}`, options[name], shape.callback);
   let flags = Flags.Properties | Flags.MembersChangedDetailed;
   if (options.isChannelSpecific) flags |= Flags.ChannelSpecificHandles;
   for (const [action, flag] of PERMISSION_FLAGS) if (options[action]) flags |= flag;
-  for (const action of options.messages ?? []) flags |= MESSAGE_FLAGS[action];
+  for (const action of readList('options.messages', options.messages, 'as')) flags |= MESSAGE_FLAGS[action];
   return flags;
 }

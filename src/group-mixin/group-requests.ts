@@ -5,7 +5,10 @@ import type { Standing } from '../spec/standing';
 import type { GroupMixin } from './group-mixin';
 import type { GroupOptions } from './group-options';
 
-/** Turns AddMembers and RemoveMembers into the author's hooks. Everything is checked before the first hook runs. */
+/**
+ * Turns AddMembers and RemoveMembers into the author's hooks. Everything is checked before the first hook runs, and no
+ * hook starts once the channel has ended.
+ */
 export class GroupRequests {
   constructor(
     private readonly channel: BaseChannel,
@@ -23,11 +26,11 @@ export class GroupRequests {
     if (self === 'none' && !hooks.join) throw new TelepathyError('PermissionDenied', 'you cannot join this channel');
 
     if (self === 'none' || self === 'localPending') await this.join(message);
-    if (accepted.length > 0) {
+    if (this.hasWork(accepted)) {
       if (hooks.accept) await hooks.accept(accepted, message);
       else group.update({ members: accepted, actor: group.selfHandle, message });
     }
-    if (invited.length > 0) await hooks.invite?.(invited, message);
+    if (this.hasWork(invited)) await hooks.invite?.(invited, message);
   }
 
   async remove(contacts: readonly Handle[], message: string, reason: ChannelGroupChangeReason): Promise<void> {
@@ -38,17 +41,23 @@ export class GroupRequests {
     this.checkPermitted('rescind', rescinded);
     this.checkPermitted('kick', kicked);
 
-    if (rejected.length > 0) {
+    if (this.hasWork(rejected)) {
       if (hooks.reject) await hooks.reject(rejected, message, reason);
       else group.update({ removed: rejected, actor: group.selfHandle, message, reason });
     }
-    if (rescinded.length > 0) await hooks.rescind?.(rescinded, message, reason);
-    if (kicked.length > 0) await hooks.kick?.(kicked, message, reason);
-    if (self !== undefined && self !== 'none') {
+    if (this.hasWork(rescinded)) await hooks.rescind?.(rescinded, message, reason);
+    if (this.hasWork(kicked)) await hooks.kick?.(kicked, message, reason);
+    if (self !== undefined && self !== 'none' && !this.channel.signal.aborted) {
       await hooks.leave?.(message, reason);
       group.update({ removed: [group.selfHandle], actor: group.selfHandle, message, reason });
       await this.channel.destroy();
     }
+  }
+
+  /** Throws if there is work that the end of the channel has cut off. */
+  private hasWork(contacts: readonly Handle[]): boolean {
+    if (contacts.length > 0) this.channel.signal.throwIfAborted();
+    return contacts.length > 0;
   }
 
   private async join(message: string): Promise<void> {

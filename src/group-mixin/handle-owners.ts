@@ -1,4 +1,5 @@
-import type { Handle } from '../core';
+import { guarded, isPromise, type Handle } from '../core';
+import type { GroupOptions } from './group-options';
 
 /**
  * The owners of a group's channel-specific handles. A handle is listed for exactly as long as something that clients
@@ -10,11 +11,17 @@ export class HandleOwners {
   private added = new Map<Handle, Handle>();
   private unmentioned = new Set<Handle>();
 
-  constructor(private readonly isSpecific: (contact: Handle) => boolean) {}
+  constructor(private readonly options: Pick<GroupOptions, 'isChannelSpecific'>) {}
+
+  /** Asks the author about contacts before anything changes, so that a throw cannot leave a change half made. */
+  prepare(contacts: readonly Handle[]): void {
+    if (!this.options.isChannelSpecific) return;
+    for (const contact of contacts) if (!this.mentions.has(contact)) this.isSpecific(contact);
+  }
 
   mention(contact: Handle): void {
     const count = this.mentions.get(contact);
-    if (count === undefined && (contact === 0 || !this.isSpecific(contact))) return;
+    if (count === undefined && !this.isSpecific(contact)) return;
     this.mentions.set(contact, (count ?? 0) + 1);
     if (count === undefined) this.record(contact, 0);
   }
@@ -47,6 +54,13 @@ export class HandleOwners {
       this.owners.delete(contact);
     }
     return removed;
+  }
+
+  private isSpecific(contact: Handle): boolean {
+    const answer: unknown = contact !== 0 && this.options.isChannelSpecific?.(contact);
+    if (!isPromise(answer)) return Boolean(answer);
+    guarded('isChannelSpecific', () => answer);
+    throw new TypeError('isChannelSpecific must return a boolean, and cannot be async');
   }
 
   private record(contact: Handle, owner: Handle): void {

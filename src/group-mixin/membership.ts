@@ -1,12 +1,10 @@
 import { Intset, type Handle } from '../core';
-import { ChannelGroupChangeReason, type LocalPendingInfo } from '../spec/generated/channel-interface-group';
+import type { LocalPendingInfo } from '../spec/generated/channel-interface-group';
 import type { Standing } from '../spec/standing';
-import type { GroupChange } from './group-change';
+import { DESTINATIONS, type CheckedChange, type CheckedDetails, type Destination } from './group-change';
 
 /** The contacts that a change really moves, by where they go. */
-export type Moves = Readonly<Record<Standing | 'removed', readonly Handle[]>>;
-
-const DESTINATIONS = ['members', 'localPending', 'remotePending', 'removed'] as const;
+export type Moves = Readonly<Record<Destination, readonly Handle[]>>;
 
 /** A group's three sets, which are always disjoint. */
 export class Membership {
@@ -21,15 +19,14 @@ export class Membership {
   }
 
   /** What `change` would do. Throws if it puts a contact in two places. */
-  plan(change: GroupChange, check: (contact: Handle) => void): Moves {
-    const moves: Record<keyof Moves, Handle[]> = { members: [], localPending: [], remotePending: [], removed: [] };
-    const named = new Map<Handle, keyof Moves>();
+  plan(change: CheckedChange): Moves {
+    const moves: Record<Destination, Handle[]> = { members: [], localPending: [], remotePending: [], removed: [] };
+    const named = new Map<Handle, Destination>();
     for (const destination of DESTINATIONS) {
-      moves[destination] = Array.from(change[destination] ?? []).filter((contact) => {
+      moves[destination] = change[destination].filter((contact) => {
         const earlier = named.get(contact);
         if (earlier === destination) return false;
         if (earlier) throw new TypeError(`the handle ${contact} cannot be in both ${earlier} and ${destination}`);
-        check(contact);
         named.set(contact, destination);
         return this.wouldChange(contact, destination, change);
       });
@@ -37,7 +34,7 @@ export class Membership {
     return moves;
   }
 
-  move(contact: Handle, destination: keyof Moves, change: GroupChange): void {
+  move(contact: Handle, destination: Destination, change: CheckedDetails): void {
     const from = this.standingOf(contact);
     if (from === 'localPending') this.localPending.delete(contact);
     else if (from) this[from].remove(contact);
@@ -45,7 +42,7 @@ export class Membership {
     else if (destination !== 'removed') this[destination].add(contact);
   }
 
-  private wouldChange(contact: Handle, destination: keyof Moves, change: GroupChange): boolean {
+  private wouldChange(contact: Handle, destination: Destination, change: CheckedDetails): boolean {
     if ((this.standingOf(contact) ?? 'removed') !== destination) return true;
     // A second invitation is news if it comes from someone else, or says something else.
     const info = this.localPending.get(contact);
@@ -53,10 +50,10 @@ export class Membership {
   }
 }
 
-export function eachMove(moves: Moves, action: (contact: Handle, destination: keyof Moves) => void): void {
+export function eachMove(moves: Moves, action: (contact: Handle, destination: Destination) => void): void {
   for (const destination of DESTINATIONS) moves[destination].forEach((contact) => action(contact, destination));
 }
 
-function infoOf(contact: Handle, { actor, reason, message }: GroupChange): LocalPendingInfo {
-  return [contact, actor ?? 0, reason ?? ChannelGroupChangeReason.None, message ?? ''];
+function infoOf(contact: Handle, { actor, reason, message }: CheckedDetails): LocalPendingInfo {
+  return [contact, actor, reason, message];
 }
