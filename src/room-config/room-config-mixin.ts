@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
   ChannelMixin,
+  checkField,
   guarded,
+  shape,
   TelepathyError,
   untilAborted,
   unwrap,
@@ -15,6 +17,10 @@ import { DEFAULT_ROOM_CONFIG, propertyOfSetting, ROOM_SETTINGS, type RoomConfig 
 import type { VariantMap } from '../spec/variant';
 
 type Properties = PropertyValues<typeof Interface>;
+
+const SETTINGS = shape.object(
+  Object.fromEntries(ROOM_SETTINGS.map((setting) => [setting, shape.optional(signatureOf(setting))])),
+);
 
 export interface RoomConfigOptions {
   /** The settings that the protocol can change. None by default. */
@@ -49,16 +55,19 @@ export class RoomConfigMixin extends ChannelMixin {
 
   constructor(private readonly options: RoomConfigOptions = {}) {
     super();
-    this.mutable = options.mutable ?? [];
+    checkField('options', options, shape.object({}));
+    if (options.configure) checkField('options.configure', options.configure, shape.callback);
+    this.mutable = readSettingNames('options.mutable', options.mutable ?? []);
   }
 
   get values(): RoomConfig {
     return this.config;
   }
 
-  /** Records what the server says the settings are. */
+  /** Records what the server says the settings are. A bad value throws, and changes nothing. */
   update(changes: Partial<RoomConfig>): void {
-    const given = Object.entries<unknown>(changes).filter(([, value]) => value !== undefined);
+    checkField('changes', changes, SETTINGS);
+    const given = Object.entries<unknown>(changes).filter(([, value]) => value !== undefined && value !== null);
     this.beginChange();
     this.config = { ...this.config, ...Object.fromEntries(given) };
     for (const [setting] of given) this.settled?.add(setting);
@@ -66,12 +75,14 @@ export class RoomConfigMixin extends ChannelMixin {
 
   /** Replaces the list of settings that the protocol can change. */
   setMutable(settings: readonly (keyof RoomConfig)[]): void {
+    const mutable = readSettingNames('settings', settings);
     this.beginChange();
-    this.mutable = [...settings];
+    this.mutable = mutable;
   }
 
   /** Says whether the user may change the mutable settings. At first they may not. */
   permit(permitted: boolean): void {
+    checkField('permitted', permitted, 'b');
     this.beginChange();
     this.permitted = permitted;
   }
@@ -136,11 +147,22 @@ export class RoomConfigMixin extends ChannelMixin {
   }
 }
 
+function signatureOf(setting: keyof RoomConfig): string {
+  return Interface.properties[propertyOfSetting(setting)].signature;
+}
+
+function readSettingNames(field: string, names: Iterable<keyof RoomConfig>): (keyof RoomConfig)[] {
+  checkField(field, names, shape.iterable);
+  const list = [...names];
+  checkField(field, list, shape.arrayOf('s'));
+  return list;
+}
+
 function parseChanges(wanted: VariantMap, mutable: readonly (keyof RoomConfig)[]): Partial<RoomConfig> {
   const entries = Object.entries(wanted).map(([name, variant]) => {
     const setting = ROOM_SETTINGS.find((each) => propertyOfSetting(each) === name);
     if (!setting) throw new TelepathyError('InvalidArgument', `${name} is not a setting of a room`);
-    const { signature } = Interface.properties[propertyOfSetting(setting)];
+    const signature = signatureOf(setting);
     const value = unwrap(variant, signature);
     if (value === undefined) throw new TelepathyError('InvalidArgument', `${name} must be of type '${signature}'`);
     if (!mutable.includes(setting)) throw new TelepathyError('NotImplemented', `${name} cannot be changed`);

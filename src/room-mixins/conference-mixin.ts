@@ -1,21 +1,22 @@
 import {
+  BaseChannel,
   ChannelMixin,
+  checkField,
   hook,
   immutablePropertiesOf,
   inBackground,
   Lifetime,
   onAbort,
   requestable,
+  shape,
   untilClosed,
   type Awaitable,
-  type BaseChannel,
   type ChannelRequest,
   type Handle,
   type Implementation,
   type Requestable,
 } from '../core';
-import { describeChange, type ChangeDetails } from '../group-mixin/group-change';
-import type { GroupMixin } from '../group-mixin/group-mixin';
+import { describeChange, GroupMixin, type ChangeDetails } from '../group-mixin';
 import { ChannelInterfaceConference as Conference } from '../spec/generated/channel-interface-conference';
 import { ChannelInterfaceMergeableConference } from '../spec/generated/channel-interface-mergeable-conference';
 import { findMergeable, readConferenceRequest, type ConferenceStart } from './conference-request';
@@ -69,7 +70,10 @@ export class ConferenceMixin extends ChannelMixin {
     options: ConferenceOptions = {},
   ) {
     super();
+    if (!(group instanceof GroupMixin)) throw new TypeError('group: expected a GroupMixin');
+    checkField('options', options, shape.object({}));
     if (!options.merge) return;
+    checkField('options.merge', options.merge, shape.callback);
     this.implement(ChannelInterfaceMergeableConference, {
       Merge: (path) => {
         const channel = findMergeable(this.channel.connection, this.channel.type, path);
@@ -84,11 +88,17 @@ export class ConferenceMixin extends ChannelMixin {
    * @param nameRoom - Returns the identifier of a new room, for a request that names none. It must be unused.
    */
   static requestable(nameRoom?: () => string): Requestable {
+    if (nameRoom) checkField('nameRoom', nameRoom, shape.callback);
     return {
       ...requestable(Conference, 'InitialChannels', 'InitialInviteeHandles', 'InitialInviteeIDs', 'InvitationMessage'),
       check: readConferenceRequest,
       ...(nameRoom && {
-        inventTarget: (request) => (Object.keys(request.properties(Conference)).length > 0 ? nameRoom() : undefined),
+        inventTarget: (request) => {
+          if (Object.keys(request.properties(Conference)).length === 0) return undefined;
+          const id = nameRoom();
+          checkField('the result of nameRoom', id, shape.optional('s'));
+          return id;
+        },
       }),
     };
   }
@@ -103,7 +113,10 @@ export class ConferenceMixin extends ChannelMixin {
    *
    * @param handle - The channel-specific handle that its contact has in the conference, if any.
    */
-  add(channel: BaseChannel, handle: Handle = 0): void {
+  add(channel: BaseChannel, handle?: Handle): void {
+    if (!(channel instanceof BaseChannel)) throw new TypeError('channel: expected a BaseChannel');
+    handle ??= 0;
+    if (handle !== 0) checkField('handle', handle, shape.handleIn(this.channel.connection.contactHandles));
     const shown = untilClosed(channel);
     const known = this.merged.get(channel);
     if (!shown || this.channel.signal.aborted || known?.handle === handle) return;
@@ -115,17 +128,16 @@ export class ConferenceMixin extends ChannelMixin {
   remove(channel: BaseChannel, details: ChangeDetails = {}): void {
     const merged = this.merged.get(channel);
     if (!merged) return;
-    const identifiers = this.channel.connection.contactHandles.identify([details.actor ?? 0]);
+    const described = describeChange(details, this.channel.connection.contactHandles);
     merged.lifetime.abort();
-    this.dbus.emit('ChannelRemoved', channel.objectPath, describeChange(details, identifiers));
+    this.dbus.emit('ChannelRemoved', channel.objectPath, described);
   }
 
   /** @internal A request for a room that is open already amounts to inviting its contacts. */
   override [hook.requested](request: ChannelRequest): void {
     inBackground('inviting to a conference', () => {
       const { invitees, message } = request === this.channel.request ? this.start : readConferenceRequest(request);
-      const guests = invitees.filter((contact) => contact !== this.channel.connection.selfHandle);
-      return this.group.requests.add(guests, message);
+      return this.group.invite(invitees, message);
     });
   }
 
@@ -137,7 +149,8 @@ export class ConferenceMixin extends ChannelMixin {
   private get start(): ConferenceStart {
     const { request } = this.channel;
     const { selfHandle, invitationMessage: message } = this.group;
-    const invitation = { channels: [], invitees: message === undefined ? [] : [selfHandle], message: message ?? '' };
+    const invitees = message !== undefined && selfHandle ? [selfHandle] : [];
+    const invitation = { channels: [], invitees, message: message ?? '' };
     return (this.known ??= request ? readConferenceRequest(request) : invitation);
   }
 

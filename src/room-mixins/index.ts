@@ -6,6 +6,7 @@ export { RoomListMixin } from './room-list-mixin';
 export type { RoomListOptions } from './room-list-mixin';
 export { RoomMixin } from './room-mixin';
 export type { RoomOptions } from './room-mixin';
+export type { RoomRequestOptions } from './room-request';
 export { SplittableMixin } from './splittable-mixin';
 export type { SplittableOptions } from './splittable-mixin';
 export { SubjectMixin } from './subject-mixin';

@@ -1,4 +1,12 @@
-import { ChannelMixin, TelepathyError, untilAborted, type Awaitable, type Implementation } from '../core';
+import {
+  ChannelMixin,
+  checkField,
+  shape,
+  TelepathyError,
+  untilAborted,
+  type Awaitable,
+  type Implementation,
+} from '../core';
 import { ChannelInterfacePassword, ChannelPasswordFlags as Flags } from '../spec/generated/channel-interface-password';
 
 export interface PasswordOptions {
@@ -25,15 +33,17 @@ export class PasswordMixin extends ChannelMixin {
 
   constructor(private readonly options: PasswordOptions) {
     super();
+    checkField('options', options, shape.object({ provide: shape.callback }));
   }
 
   /**
    * Tells clients that a password is needed, until a right one is provided.
    *
-   * @param hasHint - The room's configuration holds a `passwordHint`.
+   * @param prompt - With `hasHint`, the room's configuration holds a `passwordHint`.
    */
-  ask({ hasHint = false }: { readonly hasHint?: boolean } = {}): void {
-    this.setFlags(Flags.Provide | (hasHint ? Flags.Hint : 0));
+  ask(prompt: { readonly hasHint?: boolean } = {}): void {
+    checkField('prompt', prompt, shape.object({}));
+    this.setFlags(Flags.Provide | (prompt.hasHint ? Flags.Hint : 0));
   }
 
   /** Tells clients that none is needed after all, as when an invitation has let the user in. */
@@ -53,6 +63,7 @@ export class PasswordMixin extends ChannelMixin {
     this.trying = true;
     try {
       const correct = await untilAborted(this.options.provide(password), this.channel.signal);
+      checkField('the result of provide', correct, 'b');
       if (correct) this.withdraw();
       return correct;
     } finally {

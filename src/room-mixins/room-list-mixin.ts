@@ -1,8 +1,10 @@
 import {
   ChannelMixin,
+  checkField,
   inBackground,
   Lifetime,
   onAbort,
+  shape,
   TelepathyError,
   withoutUndefined,
   type Awaitable,
@@ -17,11 +19,22 @@ import { Variant } from '../spec/variant';
 /** Keeps each signal far below the size that D-Bus allows, however many rooms a server has. */
 const ROOMS_PER_SIGNAL = 500;
 
+const ROOMS = shape.arrayOf(
+  shape.object({
+    name: shape.optional('s'),
+    description: shape.optional('s'),
+    subject: shape.optional('s'),
+    memberCount: shape.optional('u'),
+    passwordProtected: shape.optional('b'),
+    inviteOnly: shape.optional('b'),
+  }),
+);
+
 export interface RoomListOptions {
   /**
    * Passes rooms to `found` as they come, and returns when there are no more. Calls never overlap unless `signal` has
    * aborted, which it does when the client stops the listing or closes the channel. A throw before the first `await`
-   * fails the client's call; a later one only ends the listing.
+   * fails the client's call; a later one only ends the listing. `found` throws for a bad value, and then lists none.
    */
   list(found: (rooms: Iterable<ListedRoom>) => void, signal: AbortSignal): Awaitable<void>;
   /** For protocols whose rooms live on different servers. */
@@ -49,6 +62,7 @@ export class RoomListMixin extends ChannelMixin {
 
   constructor(private readonly options: RoomListOptions) {
     super();
+    checkField('options', options, shape.object({ list: shape.callback, server: shape.optional('s') }));
   }
 
   private async list(): Promise<void> {
@@ -61,7 +75,11 @@ export class RoomListMixin extends ChannelMixin {
     });
 
     const found = (rooms: Iterable<ListedRoom>): void => {
-      if (!listing.signal.aborted) this.signalRooms([...rooms].flatMap((room) => this.describe(room)));
+      if (listing.signal.aborted) return;
+      checkField('rooms', rooms, shape.iterable);
+      const batch = [...rooms];
+      checkField('rooms', batch, ROOMS);
+      this.signalRooms(batch.flatMap((room) => this.describe(room)));
     };
     try {
       const done = Promise.resolve(this.options.list(found, listing.signal));
@@ -87,12 +105,12 @@ export class RoomListMixin extends ChannelMixin {
     if (handle === undefined) return [];
     const info = {
       'handle-name': new Variant('s', handles.inspect(handle)),
-      name: new Variant('s', room.name),
-      description: new Variant('s', room.description),
-      subject: new Variant('s', room.subject),
-      members: new Variant('u', room.memberCount),
-      password: new Variant('b', room.passwordProtected),
-      'invite-only': new Variant('b', room.inviteOnly),
+      name: new Variant('s', room.name ?? undefined),
+      description: new Variant('s', room.description ?? undefined),
+      subject: new Variant('s', room.subject ?? undefined),
+      members: new Variant('u', room.memberCount ?? undefined),
+      password: new Variant('b', room.passwordProtected ?? undefined),
+      'invite-only': new Variant('b', room.inviteOnly ?? undefined),
     };
     return [[handle, ChannelType.Text, withoutUndefined(info)]];
   }

@@ -1,15 +1,21 @@
-import { ChannelMixin, qualify, requestable, TelepathyError, type Handle, type Requestable } from '../core';
-import { ChannelInterfaceRoom } from '../spec/generated/channel-interface-room';
+import { ChannelMixin, checkField, shape, type Handle, type Requestable } from '../core';
+import { ChannelInterfaceRoom as Room } from '../spec/generated/channel-interface-room';
+import { requestableRoom, type RoomRequestOptions } from './room-request';
 import { timestampOf } from './timestamp';
 
 export interface RoomOptions {
-  /** The name that people know the room by, or '' if it has none. By default its identifier. */
+  /**
+   * The name that people know the room by, or '' if it has none. By default its identifier, unless a client has asked for
+   * it by a name that is not one.
+   */
   readonly name?: string;
-  /** For protocols whose rooms live on different servers. */
+  /** For protocols whose rooms live on different servers. By default the one that the request names, if any. */
   readonly server?: string;
   readonly creator?: Handle;
   readonly created?: Date;
 }
+
+const OPTIONS = shape.object({ name: shape.optional('s'), server: shape.optional('s'), creator: shape.optional('u') });
 
 /**
  * Room2: what a room is called, and who made it.
@@ -17,36 +23,45 @@ export interface RoomOptions {
  * @sealed
  */
 export class RoomMixin extends ChannelMixin {
-  /** For a ChannelManager's `allow`, where a room's name is its identifier: lets clients ask for a room by RoomName. Where Server is allowed too, namesakes on two servers are two channels. */
-  static requestable(): Requestable {
-    return {
-      ...requestable(ChannelInterfaceRoom, 'RoomName'),
-      matched: [qualify(ChannelInterfaceRoom, 'Server')],
-      target: (request) => request.properties(ChannelInterfaceRoom).RoomName,
-      check(request) {
-        const { connection, targetHandleType, targetHandle } = request;
-        const { RoomName } = request.properties(ChannelInterfaceRoom);
-        if (RoomName && targetHandle && connection.handles(targetHandleType).lookUp(RoomName) !== targetHandle) {
-          throw new TelepathyError('InvalidArgument', `the RoomName '${RoomName}' is not the name of the target`);
-        }
-      },
-    };
+  private readonly creator: Handle;
+
+  /**
+   * For a ChannelManager's `allow`: lets clients ask for a room by RoomName. Without `identify`, a room's name is its
+   * identifier, and if you allow Server too, namesakes on two servers are two channels with the same target.
+   */
+  static requestable(options: RoomRequestOptions = {}): Requestable {
+    return requestableRoom(options);
   }
 
-  constructor({ name, server = '', creator = 0, created }: RoomOptions = {}) {
+  constructor(options: RoomOptions = {}) {
     super();
-    // A client that asks for an empty name is saying that the identifier is not one.
-    const isNameless = (): boolean => this.channel.request?.properties(ChannelInterfaceRoom).RoomName === '';
+    checkField('options', options, OPTIONS);
+    const { name, server, creator, created } = options;
+    const timestamp = timestampOf('options.created', created);
+    this.creator = creator ?? 0;
     this.implement(
-      ChannelInterfaceRoom,
+      Room,
       {
-        RoomName: () => name ?? (isNameless() ? '' : this.channel.targetId),
-        Server: () => server,
+        RoomName: () => name ?? this.defaultName,
+        Server: () => server ?? this.channel.request?.properties(Room).Server ?? '',
         Creator: () => (creator ? this.channel.connection.contactHandles.inspect(creator) : ''),
-        CreatorHandle: () => creator,
-        CreationTimestamp: () => timestampOf(created),
+        CreatorHandle: () => this.creator,
+        CreationTimestamp: () => timestamp,
       },
       ['RoomName', 'Server', 'Creator', 'CreatorHandle', 'CreationTimestamp'],
     );
+  }
+
+  protected override attached(): void {
+    const { contactHandles } = this.channel.connection;
+    if (this.creator) checkField('options.creator', this.creator, shape.handleIn(contactHandles));
+  }
+
+  /** A client that asks for an empty name is saying that the identifier is not one. */
+  private get defaultName(): string {
+    const { request, connection, targetHandleType, targetHandle, targetId } = this.channel;
+    const asked = request?.properties(Room).RoomName;
+    if (asked === undefined) return targetId;
+    return targetHandle && connection.handles(targetHandleType).lookUp(asked) === targetHandle ? targetId : asked;
   }
 }

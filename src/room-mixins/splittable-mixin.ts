@@ -1,4 +1,4 @@
-import { ChannelMixin, TelepathyError, type Awaitable } from '../core';
+import { ChannelMixin, checkField, shape, TelepathyError, type Awaitable } from '../core';
 import { ChannelInterfaceSplittable } from '../spec/generated/channel-interface-splittable';
 import { conferencesOf } from './conference-mixin';
 
@@ -18,6 +18,7 @@ export interface SplittableOptions {
 export class SplittableMixin extends ChannelMixin {
   constructor(options: SplittableOptions) {
     super();
+    checkField('options', options, shape.object({ split: shape.callback }));
     this.implement(ChannelInterfaceSplittable, {
       Split: async () => {
         const { channel } = this;

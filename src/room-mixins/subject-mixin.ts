@@ -1,6 +1,15 @@
-import { ChannelMixin, TelepathyError, untilAborted, type Awaitable, type Handle, type Implementation } from '../core';
+import {
+  ChannelMixin,
+  checkField,
+  shape,
+  TelepathyError,
+  untilAborted,
+  type Awaitable,
+  type Handle,
+  type Implementation,
+} from '../core';
 import { ChannelInterfaceSubject } from '../spec/generated/channel-interface-subject';
-import { timestampOf } from './timestamp';
+import { timestampOf, UNKNOWN_TIME } from './timestamp';
 
 export interface Subject {
   readonly text: string;
@@ -9,6 +18,8 @@ export interface Subject {
   /** When, if known. */
   readonly time?: Date;
 }
+
+const SUBJECT = shape.object({ text: 's', actor: shape.optional('u') });
 
 export interface SubjectOptions {
   /**
@@ -25,7 +36,7 @@ export interface SubjectOptions {
  */
 export class SubjectMixin extends ChannelMixin {
   private subject: Subject = { text: '' };
-  private state = { Subject: '', Actor: '', ActorHandle: 0, Timestamp: timestampOf(undefined) };
+  private state = { Subject: '', Actor: '', ActorHandle: 0, Timestamp: UNKNOWN_TIME };
   private permitted: boolean;
   private updates = 0;
 
@@ -40,7 +51,9 @@ export class SubjectMixin extends ChannelMixin {
 
   constructor(private readonly options: SubjectOptions = {}) {
     super();
-    this.permitted = options.set !== undefined;
+    checkField('options', options, shape.object({}));
+    if (options.set) checkField('options.set', options.set, shape.callback);
+    this.permitted = Boolean(options.set);
   }
 
   get text(): string {
@@ -57,7 +70,7 @@ export class SubjectMixin extends ChannelMixin {
     return this.subject.time;
   }
 
-  /** Records the subject, and signals what differs. */
+  /** Records the subject, and signals what differs. A bad value throws, and changes nothing. */
   update(subject: Subject): void {
     this.apply(subject);
     this.updates++;
@@ -65,7 +78,7 @@ export class SubjectMixin extends ChannelMixin {
 
   /** Says whether the user may set the subject. At first they may, if there is a hook. */
   permit(permitted: boolean): void {
-    const CanSet = permitted && this.options.set !== undefined;
+    const CanSet = Boolean(permitted && this.options.set);
     if (CanSet === this.permitted) return;
     this.permitted = CanSet;
     this.dbus.emitChanged({ CanSet });
@@ -80,12 +93,20 @@ export class SubjectMixin extends ChannelMixin {
     if (this.updates === before) this.apply({ text, actor: channel.selfHandle, time: new Date() });
   }
 
+  private identify(actor: Handle): string {
+    const { contactHandles } = this.channel.connection;
+    checkField('subject.actor', actor, shape.handleIn(contactHandles));
+    return contactHandles.inspect(actor);
+  }
+
   private apply(subject: Subject): void {
-    const { text, actor = 0, time } = subject;
-    const Actor = actor ? this.channel.connection.contactHandles.inspect(actor) : '';
+    checkField('subject', subject, SUBJECT);
+    const { text, actor, time } = subject;
+    const Timestamp = timestampOf('subject.time', time);
+    const Actor = actor ? this.identify(actor) : '';
     const before: Readonly<Record<string, unknown>> = this.state;
-    this.subject = subject;
-    this.state = { Subject: text, Actor, ActorHandle: actor, Timestamp: timestampOf(time) };
+    this.subject = { text, actor: actor ?? undefined, time: time ?? undefined };
+    this.state = { Subject: text, Actor, ActorHandle: actor ?? 0, Timestamp };
     const changed = Object.entries(this.state).filter(([name, value]) => value !== before[name]);
     if (changed.length > 0) this.dbus.emitChanged(Object.fromEntries(changed));
   }

@@ -8,6 +8,7 @@ import {
 } from '../../src/spec';
 import { ChannelInterfaceRoom as Room, ChannelInterfaceSubject as Subject, Variant } from '../../src/spec';
 import { Channel, ConnectionInterfaceRequests as Requests } from '../../src/spec';
+import { checkBadValues } from '../support/bad-values';
 import { CHATS, PlainConnection } from '../support/chats';
 import { errorOf, gate } from '../support/outcomes';
 import { useRooms } from '../support/rooms';
@@ -122,6 +123,39 @@ describe('RoomList', () => {
     expect(list.mock.calls.map(([, signal]) => signal.aborted)).toEqual([true]);
     expect([wire.all('ListingRooms'), wire.all('GotRooms')]).toEqual([[[true], [false]], []]);
   });
+
+  test('a bad room throws from found, and none of its batch is listed', async () => {
+    const started = gate<Parameters<RoomListOptions['list']>[0]>();
+    const { remote, session } = await listing((found) => (started.open(found), gate().passed));
+    await remote.call(List, 'ListRooms', []);
+    const room = {
+      id: 'b',
+      name: 'B',
+      description: 'd',
+      subject: 's',
+      memberCount: 1,
+      passwordProtected: true,
+      inviteOnly: true,
+    };
+    await checkBadValues({
+      session,
+      read: () => remote.call(List, 'GetListingRooms', []),
+      args: { rooms: [{ id: 'a' }, room] },
+      mutate: await started.passed,
+    });
+  });
+
+  test.each([[undefined], [null], [Object.create(null)]])(
+    'a late rejection with %p ends the listing',
+    async (thrown) => {
+      const server = gate();
+      const { remote, wire } = await listing(() => server.passed.then(jest.fn().mockRejectedValue(thrown)));
+      await remote.call(List, 'ListRooms', []);
+      server.open();
+      await wire.waitFor('ListingRooms', ([listing]) => !listing);
+      expect(await remote.call(List, 'GetListingRooms', [])).toBe(false);
+    },
+  );
 
   test('a refusal reaches the client', async () => {
     const { remote } = await listing(() => Promise.reject(new TelepathyError('PermissionDenied', 'no')));
