@@ -1,13 +1,17 @@
 import type { Readable } from 'node:stream';
+import { inspect } from 'node:util';
 import {
   ChannelMixin,
+  checkField,
   hook,
   Lifetime,
   Logger,
   messageOf,
   onAbort,
+  shape,
   TelepathyError,
   toDBusError,
+  type CloseCause,
   type ErrorCode,
   type Implementation,
   type MethodCall,
@@ -56,8 +60,9 @@ export abstract class FileTransferMixin extends ChannelMixin {
   protected readonly dbus: Implementation<typeof ChannelTypeFileTransfer>;
 
   /** @internal */
-  constructor({ metadata }: FileTransferOptions, direction: 'incoming' | 'outgoing') {
+  constructor(options: FileTransferOptions, direction: 'incoming' | 'outgoing') {
     super();
+    checkField('options', options, shape.object({ [direction === 'incoming' ? 'receive' : 'send']: shape.callback }));
     const described = () => propertiesOfFile(this.file);
     const refuse = (why: string) => (): never => {
       throw new TelepathyError('NotAvailable', why);
@@ -88,7 +93,7 @@ export abstract class FileTransferMixin extends ChannelMixin {
       },
       direction === 'outgoing' ? [...IMMUTABLE, 'URI'] : IMMUTABLE,
     );
-    if (!metadata) return;
+    if (!options.metadata) return;
     // The spec marks these two as both writable and immutable.
     const set = refuse("a file's metadata is fixed");
     this.implement(
@@ -120,8 +125,9 @@ export abstract class FileTransferMixin extends ChannelMixin {
   }
 
   /** @internal */
-  override [hook.closing](): void {
-    this.fail(Reason.LocalStopped, new TelepathyError('Cancelled', 'the user cancelled the transfer'));
+  override [hook.closing](cause: CloseCause): void {
+    if (cause === 'remote') this.cancel(new TelepathyError('Terminated', 'the other side ended the transfer'));
+    else this.fail(Reason.LocalStopped, new TelepathyError('Cancelled', 'the user cancelled the transfer'));
   }
 
   /** @internal */
@@ -149,12 +155,16 @@ export abstract class FileTransferMixin extends ChannelMixin {
     this.dbus.emit('FileTransferStateChanged', state, reason);
   }
 
+  /** @internal */
+  protected checkOffset(offset: number): void {
+    if (!Number.isSafeInteger(offset) || offset < 0 || offset > (this.file.size ?? Infinity)) {
+      throw new TelepathyError('InvalidArgument', `the offset ${inspect(offset)} is outside the file`);
+    }
+  }
+
   /** @internal Tells clients where the bytes start, and then that they may flow. */
   protected open(offset: number): void {
     this.signal.throwIfAborted();
-    if (!Number.isSafeInteger(offset) || offset < 0 || offset > (this.file.size ?? Infinity)) {
-      throw new TelepathyError('InvalidArgument', `the offset ${offset} is outside the file`);
-    }
     this.offset = this.transferred = this.signalled = offset;
     this.dbus.emit('InitialOffsetDefined', BigInt(offset));
     this.changeState(State.Open);

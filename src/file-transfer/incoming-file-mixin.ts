@@ -1,6 +1,15 @@
 import type { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
-import { guarded, onAbort, TelepathyError, untilAborted, type Awaitable, type MethodCall } from '../core';
+import {
+  checkField,
+  guarded,
+  onAbort,
+  shape,
+  TelepathyError,
+  untilAborted,
+  type Awaitable,
+  type MethodCall,
+} from '../core';
 import type { FileInfo } from '../spec/file-info';
 import {
   FileTransferState as State,
@@ -9,6 +18,7 @@ import {
 import type { Variant } from '../spec/variant';
 import { listenForClient, type ClientSocket, type SocketRequest } from './client-socket';
 import { FileTransferMixin, type FileTransferOptions } from './file-transfer-mixin';
+import { offeredFile } from './offered-file';
 
 export interface IncomingFileOptions extends FileTransferOptions {
   /**
@@ -23,7 +33,7 @@ export interface IncomingFileOptions extends FileTransferOptions {
     signal: AbortSignal,
   ): Awaitable<void>;
   /**
-   * Tells the other side no. Called if the channel closes, for whatever reason, while the offer stands unanswered.
+   * Tells the other side no. Called if the channel closes while the offer stands unanswered, unless by `endChannel`.
    * Nothing waits for it, and a throw is logged.
    */
   decline?(): Awaitable<void>;
@@ -35,15 +45,18 @@ export interface IncomingFileOptions extends FileTransferOptions {
  * @sealed
  */
 export class IncomingFileMixin extends FileTransferMixin {
+  private readonly offered: FileInfo;
   private accepting = false;
   /** The other side needs no refusal: it has been told yes, or has withdrawn the offer. */
   private answered = false;
 
   constructor(
-    private readonly offered: FileInfo,
+    offered: FileInfo,
     private readonly options: IncomingFileOptions,
   ) {
     super(options, 'incoming');
+    if (options.decline) checkField('options.decline', options.decline, shape.callback);
+    this.offered = offeredFile(offered);
   }
 
   override get file(): FileInfo {
@@ -99,8 +112,13 @@ export class IncomingFileMixin extends FileTransferMixin {
   }
 
   private async write({ connection }: ClientSocket, source: Readable, offset: number): Promise<void> {
+    if (typeof source?.pipe !== 'function' || typeof source.destroy !== 'function') {
+      throw new TypeError('bytes: expected a Readable');
+    }
     // From here on the source is ours to free, even if the transfer is already over.
     onAbort(this.signal, () => source.destroy());
+    if (this.state === State.Open) throw new Error('a file can be written only once');
+    this.checkOffset(offset);
     this.open(offset);
     const bytes = this.meter(source, (error) => this.cancel(error));
     const socket = await untilAborted(connection, this.signal);

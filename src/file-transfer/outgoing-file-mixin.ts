@@ -112,6 +112,7 @@ export class OutgoingFileMixin extends FileTransferMixin {
   private async awaitClient(offset: number): Promise<Socket> {
     this.signal.throwIfAborted();
     if (this.state !== State.Pending) throw new Error('a file can be read only once');
+    this.checkOffset(offset);
     this.changeState(State.Accepted, Reason.Requested);
     const { connection } = await untilAborted(this.provided, this.signal);
     this.open(offset);

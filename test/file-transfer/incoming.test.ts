@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { PassThrough, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { TelepathyError } from '../../src';
+import { BaseChannel, endChannel, IncomingFileMixin, TelepathyError, type FileInfo } from '../../src';
 import { Channel, ChannelInterfaceFileTransferMetadata, ChannelTypeFileTransfer as FileTransfer } from '../../src/spec';
 import { FileTransferState as State, FileTransferStateChangeReason as Reason } from '../../src/spec';
+import { checkBadOptions } from '../support/bad-values';
 import { errorOf, gate } from '../support/outcomes';
 import { dial, reaches, UNIX, useTransfers } from './transfers';
 
@@ -70,4 +71,60 @@ test('closing an offer declines it, unless it has been withdrawn', async () => {
   expect(options.decline).not.toHaveBeenCalled();
   await (await incoming({ name: 'f' }, options)).remote.call(Channel, 'Close', []);
   expect([options.decline.mock.calls, options.receive.mock.calls]).toEqual([[[]], []]);
+});
+
+test('an offer that the other side ends was stopped by them, and is not declined', async () => {
+  const decline = jest.fn();
+  const { channel, wire } = await incoming({ name: 'f' }, { receive: jest.fn(), decline });
+  endChannel(channel);
+  expect(await reaches(wire, State.Cancelled)).toBe(Reason.RemoteStopped);
+  expect(decline).not.toHaveBeenCalled();
+});
+
+test.each([[undefined], [null], [Object.create(null)]])(
+  'a receive that rejects with %p is a failure',
+  async (thrown) => {
+    const { remote, wire } = await incoming({ name: 'f' }, { receive: jest.fn().mockRejectedValue(thrown) });
+    await remote.call(FileTransfer, 'AcceptFile', [...UNIX, 0n]);
+    expect(await reaches(wire, State.Cancelled)).toBe(Reason.RemoteError);
+  },
+);
+
+test.each([
+  ['bytes', () => ['hello' as never, 0] as const],
+  ['offset', () => [bytesOf('hello'), NaN] as const],
+])('a write with bad %s throws, and the transfer does not open', async (field, args) => {
+  const refusal = gate<unknown>();
+  const { remote, wire } = await incoming(
+    { name: 'f' },
+    { receive: (_offset, write) => write(...args()).catch(refusal.open) },
+  );
+  await remote.call(FileTransfer, 'AcceptFile', [...UNIX, 0n]);
+  expect(String(await refusal.passed)).toContain(field);
+  await reaches(wire, State.Cancelled);
+  expect(wire.all('InitialOffsetDefined')).toEqual([]);
+});
+
+test('a bad description throws, and any other can be read', async () => {
+  const { session } = await incoming({ name: 'f' }, { receive: jest.fn() });
+  const file: FileInfo = {
+    ...{ name: 'f', size: 5, contentType: 'a/b', description: 'd', modified: new Date(0) },
+    ...{ hash: { type: 1, hex: 'ab' }, serviceName: 'a.b', metadata: { key: ['a'] } },
+  };
+  await checkBadOptions(file, (given) => new IncomingFileMixin(given, { receive: jest.fn(), metadata: true }), {
+    async use(mixin) {
+      class Offer extends BaseChannel {
+        readonly transfer = this.use(mixin);
+      }
+      const channel = session.connection.files.add({ target: session.handle('ann') }, (init) => new Offer(init));
+      const remote = session.at(channel.objectPath);
+      await Promise.all([remote.getAll(FileTransfer), remote.getAll(ChannelInterfaceFileTransferMetadata)]);
+    },
+    otherErrors: /^file(: |\.name: |\.metadata: )/,
+  });
+});
+
+test('a size may be given as digits', async () => {
+  const { transfer } = await incoming({ name: 'f', size: '5' as never }, { receive: jest.fn() });
+  expect(transfer.file.size).toBe(5);
 });

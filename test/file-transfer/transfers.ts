@@ -63,7 +63,7 @@ export function useTransfers() {
       readonly transfer = this.use(new IncomingFileMixin(file, options));
     }
     const channel = session.connection.files.add({ target: session.handle('ann') }, (init) => new Incoming(init));
-    return { session, transfer: channel.transfer, remote: session.at(channel.objectPath), wire: session.wire };
+    return { session, channel, transfer: channel.transfer, remote: session.at(channel.objectPath), wire: session.wire };
   }
 
   return { outgoing, incoming };
