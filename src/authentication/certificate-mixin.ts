@@ -1,5 +1,5 @@
 import { checkServerIdentity, type DetailedPeerCertificate, type TLSSocket } from 'node:tls';
-import { ChannelManager, ConnectionMixin, hook, TelepathyError } from '../core';
+import { ChannelManager, checkField, ConnectionMixin, hook, shape, TelepathyError } from '../core';
 import { ChannelTypeServerTLSConnection } from '../spec/generated/channel-type-server-tls-connection';
 import { HandleType } from '../spec/generated/connection';
 import { CertificateChannel } from './certificate-channel';
@@ -24,6 +24,8 @@ export class CertificateMixin extends ConnectionMixin {
    * `secureConnect`, and write nothing before it resolves.
    */
   async verify(socket: TLSSocket, hostname: string): Promise<void> {
+    checkField('socket', socket, shape.object({ getPeerCertificate: shape.callback }));
+    checkField('hostname', hostname, 's');
     const fault = faultOf(socket, hostname);
     if (fault === undefined) return;
     try {

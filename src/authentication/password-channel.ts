@@ -97,10 +97,12 @@ class SaslMixin<Result> extends ChannelMixin {
     if (this.status !== Status.NotStarted && !(this.hasFailed && this.canTryAgain)) {
       throw new TelepathyError('NotAvailable', 'authentication cannot be started now');
     }
-    if (!isUtf8(data) || data.includes(0))
+    // Polari sends the terminator of its C string too.
+    const password = data.at(-1) === 0 ? data.subarray(0, -1) : data;
+    if (!isUtf8(password) || password.includes(0))
       throw new TelepathyError('InvalidArgument', 'the password is not UTF-8 text');
     this.change(Status.InProgress);
-    void this.logIn(Buffer.from(data).toString());
+    void this.logIn(Buffer.from(password).toString());
   }
 
   /** An attempt that has been aborted cannot be taken back from the server, so no other can follow it. */

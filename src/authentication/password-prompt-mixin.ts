@@ -1,8 +1,15 @@
-import { ChannelManager, ConnectionMixin, hook } from '../core';
+import { ChannelManager, checkField, ConnectionMixin, hook, shape } from '../core';
 import { ChannelInterfaceSASLAuthentication } from '../spec/generated/channel-interface-sasl-authentication';
 import { ChannelTypeServerAuthentication } from '../spec/generated/channel-type-server-authentication';
 import { HandleType } from '../spec/generated/connection';
 import { PasswordChannel, type PasswordPrompt } from './password-channel';
+
+const PROMPT = shape.object({
+  username: 's',
+  logIn: shape.callback,
+  canTryAgain: shape.optional('b'),
+  maySave: shape.optional('b'),
+});
 
 /**
  * Lets a connection ask the user for a password, so that it need not be stored with the account.
@@ -22,6 +29,7 @@ export class PasswordPromptMixin extends ConnectionMixin {
    * It rejects with `logIn`'s error, with Cancelled if the user gives up, and with AuthenticationFailed if nobody answers.
    */
   ask<Result>(prompt: PasswordPrompt<Result>): Promise<Result> {
+    checkField('prompt', prompt, PROMPT);
     return this.channels.add({}, (init) => new PasswordChannel(init, prompt)).outcome;
   }
 }

@@ -1,6 +1,7 @@
 import { BaseConnection, PasswordPromptMixin, TelepathyError, type PasswordPrompt } from '../../src';
 import { Channel, ChannelInterfaceSASLAuthentication as Sasl, Connection, ConnectionManager } from '../../src/spec';
 import { Protocol, SASLAbortReason, SASLStatus as Status, type ChannelDetails } from '../../src/spec';
+import { checkBadOptions } from '../support/bad-values';
 import { errorOf } from '../support/outcomes';
 import { accountOnly, useServices } from '../support/service';
 
@@ -64,4 +65,38 @@ test('giving up is Cancelled, and closing the channel unanswered is Authenticati
   const closed = await prompted();
   await closed.remote.call(Channel, 'Close', []);
   expect(await closed.failure()).toMatch(/AuthenticationFailed$/);
+});
+
+test('one NUL at the end of a password is dropped, and any other is refused', async () => {
+  const { give, reaches } = await prompted();
+  expect([await give('sésame\0\0'), await give('sés\0ame')]).toEqual(['InvalidArgument', 'InvalidArgument']);
+  expect(await give('sésame\0')).toBe('no error');
+  await reaches(Status.ServerSucceeded);
+});
+
+test.each([[undefined], [null], [Object.create(null)]])(
+  'a logIn that rejects with %p ends the connection',
+  async (thrown) => {
+    const { give, failure } = await prompted({ canTryAgain: true, logIn: jest.fn().mockRejectedValue(thrown) });
+    await give('sésame');
+    expect(await failure()).toMatch(/Failed$/);
+  },
+);
+
+test('a bad prompt throws, and any other can be read', async () => {
+  const { session, wire } = await prompted();
+  await checkBadOptions(
+    { username: 'me', logIn: jest.fn(), canTryAgain: true, maySave: false },
+    (prompt) => {
+      wire.clear();
+      session.connection.passwords.ask(prompt).catch(() => undefined);
+    },
+    {
+      async use() {
+        const [[[path]]] = (await wire.waitFor('NewChannels')) as [ChannelDetails[]];
+        await session.at(path).getAll(Sasl);
+      },
+      otherErrors: /^prompt[.:]/,
+    },
+  );
 });
