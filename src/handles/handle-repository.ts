@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { TelepathyError } from '../bus/errors';
+import { onRejection, TelepathyError } from '../bus/errors';
 
 /** A small integer that stands for a normalized identifier. Zero stands for nobody. */
 export type Handle = number;
@@ -61,8 +61,10 @@ export class HandleRepository {
   private normalized(id: string): string {
     if (typeof id !== 'string') throw new TelepathyError('InvalidHandle', 'an identifier must be a string');
     const normalized: unknown = this.normalize(id);
-    if (typeof normalized !== 'string') throw new TypeError('a normalizer must return a string, and cannot be async');
-    return normalized;
+    if (typeof normalized === 'string') return normalized;
+    // The error below reports the slip. Left unhandled, a rejection would end the process as well.
+    onRejection(normalized, () => undefined);
+    throw new TypeError('a normalizer must return a string, and cannot be async');
   }
 }
 

@@ -1,3 +1,5 @@
+import { inspect } from 'node:util';
+
 const UINT32_MAX = 0xffff_ffff;
 
 /**
@@ -130,7 +132,7 @@ export class Intset implements Iterable<number> {
 
 function indexOf(member: number): number {
   if (!Number.isInteger(member) || member < 0 || member > UINT32_MAX) {
-    throw new RangeError(`An Intset holds integers from 0 to ${UINT32_MAX}, not ${String(member)}`);
+    throw new RangeError(`An Intset holds integers from 0 to ${UINT32_MAX}, not ${inspect(member)}`);
   }
   return member >>> 5;
 }

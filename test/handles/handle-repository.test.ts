@@ -13,3 +13,10 @@ test('zero, unknown handles and empty identifiers are invalid', () => {
     expect(attempt).toThrow(expect.objectContaining({ code: 'InvalidHandle' }));
   }
 });
+
+test('an async normalizer is refused, and its rejection is not left unhandled', () => {
+  const rejected = Promise.reject(new Error('no'));
+  const then = jest.spyOn(rejected, 'then');
+  expect(() => new HandleRepository(() => rejected as never).ensure('bob')).toThrow('cannot be async');
+  expect(then).toHaveBeenCalledWith(undefined, expect.any(Function));
+});
