@@ -1,6 +1,8 @@
 import {
+  checkField,
   ConnectionMixin,
   inBackground,
+  shape,
   TelepathyError,
   type Awaitable,
   type Handle,
@@ -8,6 +10,8 @@ import {
 } from '../core';
 import { ConnectionStatus } from '../spec/generated/connection';
 import { ConnectionAliasFlags, ConnectionInterfaceAliasing } from '../spec/generated/connection-interface-aliasing';
+import { readLatest, readString } from './batch';
+import { hookShapes } from './hook-shapes';
 import { Turns } from './turns';
 
 /**
@@ -26,6 +30,8 @@ export interface AliasOptions {
    */
   lookUp?(contacts: readonly Handle[]): Awaitable<void>;
 }
+
+const OPTIONS = shape.object(hookShapes('setOwn', 'setContact', 'lookUp'));
 
 /**
  * Aliasing: the names to show for contacts. A contact with no alias goes by their identifier.
@@ -56,6 +62,7 @@ export class AliasMixin extends ConnectionMixin {
 
   constructor(private readonly options: AliasOptions = {}) {
     super();
+    checkField('options', options, OPTIONS);
     this.provideAttributes(ConnectionInterfaceAliasing, { alias: (contact) => this.get(contact) });
   }
 
@@ -66,8 +73,7 @@ export class AliasMixin extends ConnectionMixin {
   /** Records aliases, and signals those that changed, together. An empty one is forgotten. */
   update(aliases: Iterable<readonly [Handle, string]>): void {
     const { contactHandles, status } = this.connection;
-    const wanted = aliases instanceof Map ? (aliases as Map<Handle, string>) : new Map(aliases);
-    wanted.forEach((_, contact) => contactHandles.inspect(contact));
+    const wanted = readLatest('aliases', aliases, contactHandles, (field, alias) => readString(field, alias || ''));
 
     const changed: [Handle, string][] = [];
     wanted.forEach((given, contact) => {
@@ -93,7 +99,10 @@ export class AliasMixin extends ConnectionMixin {
     const fresh = unknown.filter((contact) => !this.lookUps.has(contact));
     if (fresh.length > 0) {
       const done = Promise.resolve()
-        .then(() => this.options.lookUp?.(fresh))
+        .then(() => {
+          this.connection.signal.throwIfAborted();
+          return this.options.lookUp?.(fresh);
+        })
         .catch((error: unknown) => {
           for (const contact of fresh) this.lookUps.delete(contact);
           throw error;
@@ -107,12 +116,12 @@ export class AliasMixin extends ConnectionMixin {
     const { options, connection } = this;
     const { selfHandle } = connection;
     for (const contact of this.checked([...aliases.keys()])) {
-      if (contact === selfHandle ? options.setOwn !== undefined : options.setContact !== undefined) continue;
+      if (contact === selfHandle ? Boolean(options.setOwn) : Boolean(options.setContact)) continue;
       throw new TelepathyError('PermissionDenied', `${connection.contactHandles.inspect(contact)} cannot be renamed`);
     }
     await this.turns.take(connection.signal, async () => {
       for (const [contact, alias] of aliases) {
-        connection.checkConnected();
+        connection.signal.throwIfAborted();
         await (contact === selfHandle ? options.setOwn?.(alias) : options.setContact?.(contact, alias));
       }
     });

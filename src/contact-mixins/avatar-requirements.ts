@@ -1,8 +1,31 @@
-import { TelepathyError } from '../core';
-import type { Avatar, AvatarRequirements } from '../spec/avatar';
+import { checkField, shape, TelepathyError } from '../core';
+import type { Avatar, AvatarRequirements, ImageSize } from '../spec/avatar';
 import type { PropertyValues } from '../spec/descriptor';
 import type { ProtocolInterfaceAvatars } from '../spec/generated/protocol-interface-avatars';
 import { imageSize } from './image-size';
+
+const LIMIT = shape.optional('u');
+const SIZE = shape.optional(shape.object({ width: LIMIT, height: LIMIT }));
+const REQUIREMENTS = shape.object({
+  mimeTypes: 'as',
+  minSize: SIZE,
+  recommendedSize: SIZE,
+  maxSize: SIZE,
+  maxBytes: LIMIT,
+});
+
+/** A checked copy. */
+export function readRequirements(field: string, given: AvatarRequirements): AvatarRequirements {
+  checkField(field, given, REQUIREMENTS);
+  const copy = (size?: Partial<ImageSize>): ImageSize => ({ width: size?.width ?? 0, height: size?.height ?? 0 });
+  return {
+    mimeTypes: [...given.mimeTypes],
+    minSize: copy(given.minSize),
+    recommendedSize: copy(given.recommendedSize),
+    maxSize: copy(given.maxSize),
+    maxBytes: given.maxBytes ?? 0,
+  };
+}
 
 /** The properties that a connection and its protocol both have. Zero stands for no limit. */
 export function describeRequirements(

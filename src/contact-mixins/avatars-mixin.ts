@@ -1,8 +1,10 @@
 import {
+  checkField,
   ConnectionMixin,
   constants,
   hook,
   inBackground,
+  shape,
   TelepathyError,
   type Awaitable,
   type Handle,
@@ -12,7 +14,9 @@ import type { Avatar, AvatarRequirements } from '../spec/avatar';
 import { ConnectionStatus } from '../spec/generated/connection';
 import { ConnectionInterfaceAvatars as Avatars } from '../spec/generated/connection-interface-avatars';
 import { ProtocolInterfaceAvatars } from '../spec/generated/protocol-interface-avatars';
-import { checkAvatar, describeRequirements } from './avatar-requirements';
+import { checkAvatar, describeRequirements, readRequirements } from './avatar-requirements';
+import { readLatest, readString } from './batch';
+import { hookShapes } from './hook-shapes';
 import { legacyAvatarMethods } from './legacy';
 import { Turns } from './turns';
 
@@ -45,6 +49,9 @@ interface Fetch {
   readonly result: Promise<IdentifiedAvatar | undefined>;
 }
 
+const OPTIONS = shape.object(hookShapes('fetch', 'set', 'clear'));
+const AVATAR = shape.object({ data: 'ay', mimeType: 's', token: 's' });
+
 /**
  * Avatars: the pictures of the user and the contacts. The mixin keeps tokens; caching images is for clients.
  *
@@ -56,17 +63,20 @@ export class AvatarsMixin extends ConnectionMixin {
   private readonly turns = new Turns();
   /** The one image that is kept, because a serverless protocol has nowhere to fetch it from. */
   private own?: IdentifiedAvatar;
+  private readonly requirements: AvatarRequirements;
   private readonly dbus: Implementation<typeof Avatars>;
 
   constructor(private readonly options: AvatarsOptions) {
     super();
+    checkField('options', options, OPTIONS);
     if (!options.set !== !options.clear) throw new Error('the avatar hooks set and clear go together');
-    const properties = describeRequirements(options);
+    this.requirements = readRequirements('options', options);
+    const properties = describeRequirements(this.requirements);
     this.describeOnProtocol(ProtocolInterfaceAvatars, properties);
     this.provideAttributes(Avatars, { token: (contact) => this.get(contact) });
     this.dbus = this.implement(Avatars, {
       ...constants(properties),
-      ...legacyAvatarMethods(options, {
+      ...legacyAvatarMethods(this.requirements, {
         check: (contacts) => this.check(contacts),
         tokenOf: (contact) => this.get(contact),
         retrieve: (contact) => this.retrieve(contact),
@@ -93,12 +103,13 @@ export class AvatarsMixin extends ConnectionMixin {
   /**
    * Records tokens, and signals those that are new or changed. Where the server keeps the user's avatar, give the
    * user's token in `connect`: clients take its absence as a request to set the avatar again.
+   * A token that is undefined is forgotten.
    */
   update(tokens: Iterable<readonly [Handle, string]>): void {
-    const wanted = new Map(tokens);
-    this.connection.contactHandles.check(wanted.keys());
+    const wanted = readLatest('tokens', tokens, this.connection.contactHandles, readToken);
     for (const [contact, token] of wanted) {
-      if (token === this.get(contact)) continue;
+      if (token === undefined) this.forget(contact);
+      if (token === undefined || token === this.get(contact)) continue;
       this.tokens.set(contact, token);
       if (this.isConnected) this.dbus.emit('AvatarUpdated', contact, token);
     }
@@ -140,11 +151,13 @@ export class AvatarsMixin extends ConnectionMixin {
   private async fetch(contact: Handle, token: string | undefined): Promise<IdentifiedAvatar | undefined> {
     if (token === '') return undefined;
     const { signal, selfHandle } = this.connection;
+    signal.throwIfAborted();
     const isAtHand = contact === selfHandle && this.own && this.own.token === token;
     const avatar = await (isAtHand ? this.own : this.options.fetch(contact, signal));
     signal.throwIfAborted();
+    if (avatar) checkField('the fetched avatar', avatar, AVATAR);
 
-    if (this.get(contact) === token) this.update([[contact, avatar?.token ?? '']]);
+    if (this.get(contact) === token) this.update([[contact, avatar ? avatar.token : '']]);
     // Clients take AvatarRetrieved for the current picture, so one that was replaced on its way is not signalled.
     if (avatar && avatar.token === this.get(contact)) {
       this.dbus.emit('AvatarRetrieved', contact, avatar.token, avatar.data, avatar.mimeType);
@@ -156,9 +169,9 @@ export class AvatarsMixin extends ConnectionMixin {
     this.connection.checkConnected();
     const publish = this.options.set?.bind(this.options);
     if (!publish) throw new TelepathyError('PermissionDenied', 'an avatar cannot be set on this connection');
-    checkAvatar(avatar, this.options);
+    checkAvatar(avatar, this.requirements);
     return this.turns.take(this.connection.signal, async () => {
-      const token = await publish(avatar);
+      const token = readString('the token that set returned', await publish(avatar));
       this.own = { ...avatar, token };
       this.update([[this.connection.selfHandle, token]]);
       return token;
@@ -175,4 +188,8 @@ export class AvatarsMixin extends ConnectionMixin {
       this.update([[this.connection.selfHandle, '']]);
     });
   }
+}
+
+function readToken(field: string, token: string | undefined): string | undefined {
+  return token === undefined ? undefined : readString(field, token);
 }

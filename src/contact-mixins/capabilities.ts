@@ -1,4 +1,4 @@
-import { qualify, unwrapProperties, wrapProperties } from '../core';
+import { checkField, qualify, shape, unwrapProperties, wrapProperties } from '../core';
 import type { Capabilities } from '../spec/capabilities';
 import { ChannelType } from '../spec/channel-type';
 import { Channel } from '../spec/generated/channel';
@@ -7,6 +7,7 @@ import { HandleType } from '../spec/generated/connection';
 import type { HandlerCapabilities } from '../spec/generated/connection-interface-contact-capabilities';
 import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
 import type { VariantMap } from '../spec/variant';
+import { readStrings } from './batch';
 
 /** What the user's clients can take from others, all together. Lists are sorted and have no repeats. */
 export interface ClientCapabilities extends Required<Omit<Capabilities, 'fileMetadata'>> {
@@ -17,6 +18,24 @@ export interface ClientCapabilities extends Required<Omit<Capabilities, 'fileMet
 const QUALIFIED = { qualified: true };
 const SERVICE_NAME = qualify(Metadata, 'ServiceName');
 const METADATA = [SERVICE_NAME, qualify(Metadata, 'Metadata')];
+
+const CAPABILITIES = shape.object({});
+
+/** A checked copy, or undefined if none are given. The flags never reach the bus, so any value serves for one. */
+export function readCapabilities(field: string, given?: Capabilities | null): Capabilities | undefined {
+  if (given === undefined || given === null) return undefined;
+  checkField(field, given, CAPABILITIES);
+  const { text, rooms, files, fileMetadata, fileServices, otherTypes } = given;
+  const copy = {
+    text,
+    rooms,
+    files,
+    fileMetadata,
+    fileServices: fileServices ? readStrings(`${field}.fileServices`, fileServices) : undefined,
+    otherTypes: otherTypes ? readStrings(`${field}.otherTypes`, otherTypes) : undefined,
+  };
+  return Object.fromEntries(Object.entries(copy).filter(([, value]) => value !== undefined));
+}
 
 /** Narrows what the connection offers to what will work with one contact, so nothing else is ever promised. */
 export function classesAllowedBy(

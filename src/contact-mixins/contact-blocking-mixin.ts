@@ -1,9 +1,21 @@
-import { ConnectionMixin, inBackground, Intset, type Awaitable, type Handle, type Implementation } from '../core';
+import {
+  checkField,
+  ConnectionMixin,
+  inBackground,
+  Intset,
+  shape,
+  type Awaitable,
+  type Handle,
+  type Implementation,
+} from '../core';
 import { ConnectionStatus } from '../spec/generated/connection';
 import {
   ConnectionInterfaceContactBlocking as ContactBlocking,
   ContactBlockingCapabilities,
 } from '../spec/generated/connection-interface-contact-blocking';
+import { readLatest, readList } from './batch';
+import { Followers } from './followers';
+import { hookShapes } from './hook-shapes';
 import { Turns } from './turns';
 
 /**
@@ -27,6 +39,30 @@ export interface ContactBlockingOptions {
 }
 
 /**
+ * Something whose state follows the blocked contacts. Each hook is called in the turn of the change, after clients have
+ * been told. Nothing waits for it, and a throw or a rejection is logged.
+ */
+export interface ContactBlockingFollower {
+  /** The blocked contacts are known: read them now. Called once. */
+  retrieved?(): Awaitable<void>;
+  /** A change since `retrieved`. At least one list has a contact. */
+  changed?(blocked: readonly Handle[], unblocked: readonly Handle[]): Awaitable<void>;
+}
+
+/**
+ * What clients can ask about blocking, for a mixin that offers it to them in another form. Each does what the D-Bus
+ * method does, in the same queue, and rejects with the error that the client would get.
+ */
+export interface ContactBlockingRequests {
+  /** The blocked contacts, after a download if none has succeeded. */
+  list(): Promise<Handle[]>;
+  block(contacts: Iterable<Handle>, options?: { readonly report?: boolean }): Promise<void>;
+  unblock(contacts: Iterable<Handle>): Promise<void>;
+}
+
+const OPTIONS = shape.object(hookShapes('download', 'block', 'blockAndReport', 'unblock'));
+
+/**
  * ContactBlocking: the contacts that the user refuses to hear from. Enforcing that is the protocol's job.
  *
  * @sealed
@@ -34,25 +70,50 @@ export interface ContactBlockingOptions {
 export class ContactBlockingMixin extends ConnectionMixin {
   private readonly blocked = new Intset();
   private readonly turns = new Turns();
-  private isRetrieved = false;
+  private readonly followers = new Followers<ContactBlockingFollower>('retrieved', 'changed');
+  private isComplete = false;
   /** What `update` has said during a download, which is newer than what that will return. */
   private readonly overtaking = new Map<Handle, boolean>();
+
+  readonly requests: ContactBlockingRequests = {
+    list: () => this.withList(() => this.contacts),
+    block: (contacts, options) =>
+      this.change(contacts, true, (wanted) =>
+        options?.report && this.options.blockAndReport
+          ? this.options.blockAndReport(wanted)
+          : this.options.block(wanted),
+      ),
+    unblock: (contacts) => this.change(contacts, false, (wanted) => this.options.unblock(wanted)),
+  };
 
   private readonly dbus: Implementation<typeof ContactBlocking> = this.implement(ContactBlocking, {
     ContactBlockingCapabilities: () => (this.options.blockAndReport ? ContactBlockingCapabilities.CanReportAbusive : 0),
     RequestBlockedContacts: () => this.withList(() => this.connection.contactHandles.identify(this.blocked)),
-    BlockContacts: (contacts, report) =>
-      this.change(contacts, true, (wanted) =>
-        report && this.options.blockAndReport ? this.options.blockAndReport(wanted) : this.options.block(wanted),
-      ),
-    UnblockContacts: (contacts) => this.change(contacts, false, (wanted) => this.options.unblock(wanted)),
+    BlockContacts: (contacts, report) => this.requests.block(contacts, { report }),
+    UnblockContacts: (contacts) => this.requests.unblock(contacts),
   });
 
   constructor(private readonly options: ContactBlockingOptions) {
     super();
+    checkField('options', options, OPTIONS);
     this.provideAttributes(ContactBlocking, {
       blocked: (contact) => (this.isRetrieved ? this.has(contact) : undefined),
     });
+  }
+
+  /** Whether clients can see who is blocked, and so are told of changes. False again once the connection has ended. */
+  get isRetrieved(): boolean {
+    return this.isComplete && !this.connection.signal.aborted;
+  }
+
+  /** Everyone who is known to be blocked. */
+  get contacts(): Handle[] {
+    return this.blocked.toArray();
+  }
+
+  /** Tells `follower` of what happens from now on, until `signal` aborts or the connection ends. */
+  follow(follower: ContactBlockingFollower, signal?: AbortSignal): void {
+    this.followers.add(follower, signal);
   }
 
   has(contact: Handle): boolean {
@@ -61,17 +122,20 @@ export class ContactBlockingMixin extends ConnectionMixin {
 
   /** Records who is blocked and who is not, and signals those that changed, together. */
   update(changes: Iterable<readonly [contact: Handle, blocked: boolean]>): void {
-    const wanted = new Map(changes);
-    this.connection.contactHandles.check(wanted.keys());
+    const wanted = readLatest('changes', changes, this.connection.contactHandles, (_, isBlocked: unknown) =>
+      Boolean(isBlocked),
+    );
 
     const blocked: Handle[] = [];
     const unblocked: Handle[] = [];
     for (const [contact, isBlocked] of wanted) {
-      if (!this.isRetrieved) this.overtaking.set(contact, isBlocked);
+      if (!this.isComplete) this.overtaking.set(contact, isBlocked);
       if (isBlocked && this.blocked.add(contact)) blocked.push(contact);
       if (!isBlocked && this.blocked.remove(contact)) unblocked.push(contact);
     }
-    if (this.isRetrieved && blocked.length + unblocked.length > 0) this.announce(blocked, unblocked);
+    if (!this.isRetrieved || blocked.length + unblocked.length === 0) return;
+    this.announce(blocked, unblocked);
+    this.followers.tell((follower) => follower.changed?.(blocked, unblocked));
   }
 
   protected override connected(): void {
@@ -80,9 +144,10 @@ export class ContactBlockingMixin extends ConnectionMixin {
   }
 
   private markRetrieved(): void {
-    this.isRetrieved = true;
+    this.isComplete = true;
     this.overtaking.clear();
     this.announce(this.blocked, []);
+    this.followers.tell((follower) => follower.retrieved?.());
   }
 
   private announce(blocked: Iterable<Handle>, unblocked: Iterable<Handle>): void {
@@ -91,13 +156,13 @@ export class ContactBlockingMixin extends ConnectionMixin {
     this.dbus.emit('BlockedContactsChanged', contactHandles.identify(blocked), contactHandles.identify(unblocked));
   }
 
-  private withList<T>(request: () => Awaitable<T>): Promise<T> {
+  private async withList<T>(request: () => Awaitable<T>): Promise<T> {
     this.connection.checkConnected();
     const { signal } = this.connection;
     return this.turns.take(signal, async () => {
-      if (!this.isRetrieved) {
+      if (!this.isComplete) {
         this.overtaking.clear();
-        const contacts = [...((await this.options.download?.(signal)) ?? [])];
+        const contacts = readList('the downloaded contacts', (await this.options.download?.(signal)) ?? []);
         signal.throwIfAborted();
         this.update([...contacts.map((contact) => [contact, true] as const), ...this.overtaking]);
         this.markRetrieved();
@@ -106,12 +171,13 @@ export class ContactBlockingMixin extends ConnectionMixin {
     });
   }
 
-  private change(
-    contacts: readonly Handle[],
+  private async change(
+    given: Iterable<Handle>,
     isBlocked: boolean,
     hook: (contacts: readonly Handle[]) => Awaitable<void>,
   ): Promise<void> {
     this.connection.checkConnected();
+    const contacts = readList('contacts', given);
     this.connection.contactHandles.check(contacts);
     return this.withList(async () => {
       const wanted = [...new Set(contacts)].filter((contact) => this.has(contact) !== isBlocked);

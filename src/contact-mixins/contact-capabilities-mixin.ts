@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
   channelClassesOf,
+  checkField,
   ConnectionMixin,
   hook,
   inBackground,
+  shape,
   type Awaitable,
   type Handle,
   type Implementation,
@@ -15,7 +17,9 @@ import {
   type HandlerCapabilities,
 } from '../spec/generated/connection-interface-contact-capabilities';
 import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
-import { classesAllowedBy, combineClients, type ClientCapabilities } from './capabilities';
+import { readLatest } from './batch';
+import { classesAllowedBy, combineClients, readCapabilities, type ClientCapabilities } from './capabilities';
+import { hookShapes } from './hook-shapes';
 import { Turns } from './turns';
 
 export interface ContactCapabilitiesOptions {
@@ -30,6 +34,8 @@ export interface ContactCapabilitiesOptions {
   advertise?(clients: ClientCapabilities): Awaitable<void>;
 }
 
+const OPTIONS = shape.object(hookShapes('advertise'));
+
 /**
  * ContactCapabilities: which channels will work with each contact, and which the user's clients can take.
  *
@@ -39,6 +45,7 @@ export class ContactCapabilitiesMixin extends ConnectionMixin {
   private readonly known = new Map<Handle, Capabilities>();
   private readonly handlers = new Map<string, HandlerCapabilities>();
   private readonly turns = new Turns();
+  private readonly fallback?: Capabilities;
   private combined = combineClients([]);
   /** What the network has been told. Undefined when `connect` may have read either of two values. */
   private advertised?: ClientCapabilities = this.combined;
@@ -55,6 +62,8 @@ export class ContactCapabilitiesMixin extends ConnectionMixin {
 
   constructor(private readonly options: ContactCapabilitiesOptions = {}) {
     super();
+    checkField('options', options, OPTIONS);
+    this.fallback = readCapabilities('options.fallback', options.fallback);
     this.provideAttributes(ContactCapabilities, { capabilities: (contact) => this.describe(contact) });
   }
 
@@ -65,7 +74,7 @@ export class ContactCapabilitiesMixin extends ConnectionMixin {
 
   /** A contact's capabilities, or undefined if they are not known. */
   get(contact: Handle): Capabilities | undefined {
-    return this.known.get(contact) ?? this.options.fallback;
+    return this.known.get(contact) ?? this.fallback;
   }
 
   /**
@@ -73,12 +82,12 @@ export class ContactCapabilitiesMixin extends ConnectionMixin {
    * has a channel manager.
    */
   update(capabilities: Iterable<readonly [Handle, Capabilities]>): void {
-    const wanted = new Map(capabilities);
-    this.connection.contactHandles.check(wanted.keys());
+    const wanted = readLatest('capabilities', capabilities, this.connection.contactHandles, readCapabilities);
     const changed = new Map<Handle, RequestableChannelClass[]>();
     for (const [contact, each] of wanted) {
       const before = this.describe(contact);
-      this.known.set(contact, each);
+      if (each) this.known.set(contact, each);
+      else this.known.delete(contact);
       const after = this.describe(contact) ?? [];
       if (!isDeepStrictEqual(before, after)) changed.set(contact, after);
     }
@@ -88,7 +97,7 @@ export class ContactCapabilitiesMixin extends ConnectionMixin {
 
   /** Returns a contact to the fallback if there is one. Otherwise they become unknown, for which there is no signal. */
   forget(contact: Handle): void {
-    if (this.options.fallback) this.update([[contact, this.options.fallback]]);
+    if (this.fallback) this.update([[contact, this.fallback]]);
     this.known.delete(contact);
   }
 
@@ -126,7 +135,7 @@ export class ContactCapabilitiesMixin extends ConnectionMixin {
     return this.turns.take(this.connection.signal, async () => {
       const { clients } = this;
       if (isDeepStrictEqual(clients, this.advertised)) return;
-      await this.options.advertise?.(clients);
+      if (this.options.advertise) await this.options.advertise(clients);
       this.advertised = clients;
     });
   }

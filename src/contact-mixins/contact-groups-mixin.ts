@@ -1,7 +1,9 @@
 import {
+  checkField,
   ConnectionMixin,
   inBackground,
   Intset,
+  shape,
   TelepathyError,
   type Awaitable,
   type Handle,
@@ -12,12 +14,20 @@ import {
   ContactMetadataStorageType as Storage,
   SubscriptionState,
 } from '../spec/generated/connection-interface-contact-list';
+import { readPairs, readString, readStrings } from './batch';
 import type { ContactGroupsEditor, ContactGroupsOptions } from './contact-groups-options';
-import type { ContactListMixin } from './contact-list-mixin';
+import { ContactListMixin } from './contact-list-mixin';
 import { GroupTable, type GroupMove } from './group-table';
+import { hookShapes } from './hook-shapes';
 import { Turns } from './turns';
 
 type Membership = readonly [contact: Handle, groups: readonly string[]];
+
+const EDITOR = shape.object({
+  ...hookShapes('store', 'create', 'remove', 'rename'),
+  storage: shape.optional(shape.oneOf(Storage)),
+});
+const OPTIONS = shape.object({ disjoint: shape.optional('b') });
 
 /**
  * ContactGroups: the groups of a contact list. Clients see them once that list is retrieved.
@@ -71,14 +81,17 @@ export class ContactGroupsMixin extends ConnectionMixin {
     private readonly options: ContactGroupsOptions = {},
   ) {
     super();
+    checkField('options', options, OPTIONS);
+    if (options.edit) checkField('options.edit', options.edit, EDITOR);
+    if (!(list instanceof ContactListMixin)) throw new TypeError('list: expected a ContactListMixin');
     this.provideAttributes(ContactGroups, { groups: (contact) => (list.isRetrieved ? this.get(contact) : undefined) });
-    list.followers.push({
+    list.follow({
       retrieved: () => {
         this.announce('GroupsCreated', this.names);
         this.announceMoves(this.table.history());
       },
-      changed: (contacts) => this.catchUp([...contacts].filter((contact) => this.unsaved.has(contact))),
-      removed: (contacts) => this.overrule(contacts.map((contact) => [contact, []])),
+      changed: (contacts) => this.catchUp(contacts.filter((contact) => this.unsaved.has(contact))),
+      removing: (contacts) => this.overrule(contacts.map((contact) => [contact, []])),
     });
   }
 
@@ -100,8 +113,11 @@ export class ContactGroupsMixin extends ConnectionMixin {
    * user chose and the server could not keep yet are not undone by the server's saying that a listed contact has none.
    */
   update(memberships: Iterable<Membership>): void {
-    const wanted = new Map(Array.from(memberships, ([contact, groups]) => [contact, this.checked(groups)]));
-    this.connection.contactHandles.check(wanted.keys());
+    const wanted = new Map(
+      readPairs('memberships', memberships, this.connection.contactHandles, (field, groups?: readonly string[]) =>
+        this.checked(readStrings(field, groups ?? [])),
+      ),
+    );
     for (const [contact, groups] of wanted) {
       if (groups.length === 0 && this.unsaved.has(contact)) wanted.delete(contact);
     }
@@ -110,15 +126,14 @@ export class ContactGroupsMixin extends ConnectionMixin {
 
   /** Adds empty groups. Those that exist already are left alone. */
   create(groups: Iterable<string>): void {
-    const names = [...groups];
+    const names = readStrings('groups', groups);
     names.forEach(checkName);
-    const created = names.filter((group) => this.table.create(group));
-    this.announce('GroupsCreated', created);
+    this.add(names);
   }
 
   /** Removes groups, with or without members. Those that do not exist are passed over. */
   remove(groups: Iterable<string>): void {
-    const names = new Set(groups);
+    const names = new Set(readStrings('groups', groups));
     const members = new Set([...names].flatMap((group) => this.membersOf(group)));
     const removed = [...names].filter((group) => this.table.delete(group));
     this.announce('GroupsRemoved', removed);
@@ -127,7 +142,7 @@ export class ContactGroupsMixin extends ConnectionMixin {
 
   /** Throws DoesNotExist if there is no group `from`, and NotAvailable if there is a group `to`. */
   rename(from: string, to: string): void {
-    this.checkRename(from, to);
+    this.checkRename(readString('from', from), readString('to', to));
     if (this.list.isRetrieved) this.dbus.emit('GroupRenamed', from, to);
     this.merge(from, to);
   }
@@ -135,6 +150,11 @@ export class ContactGroupsMixin extends ConnectionMixin {
   private get storage(): Storage {
     const { edit } = this.options;
     return edit ? (edit.storage ?? Storage.Anyone) : Storage.None;
+  }
+
+  private add(groups: readonly string[]): void {
+    const created = groups.filter((group) => this.table.create(group));
+    this.announce('GroupsCreated', created);
   }
 
   private merge(from: string, to: string): void {
@@ -153,7 +173,7 @@ export class ContactGroupsMixin extends ConnectionMixin {
   }
 
   private record(memberships: readonly Membership[]): void {
-    this.create(memberships.flatMap(([, groups]) => groups));
+    this.add(memberships.flatMap(([, groups]) => groups));
     this.announceMoves(this.table.assign(memberships));
   }
 
@@ -210,7 +230,7 @@ export class ContactGroupsMixin extends ConnectionMixin {
   ): Promise<void> {
     checkName(group);
     if (joiners.length === 0 && !this.table.has(group)) {
-      await editor.create?.(group);
+      if (editor.create) await editor.create(group);
       this.create([group]);
     } else {
       await this.move(editor, [...this.joining(joiners, group), ...this.leaving(leavers, new Set([group]))]);

@@ -1,8 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import {
+  checkField,
   ConnectionMixin,
   hook,
   inBackground,
+  shape,
   TelepathyError,
   untilAborted,
   type Awaitable,
@@ -17,7 +19,16 @@ import {
   type FieldSpec,
 } from '../spec/generated/connection-interface-contact-info';
 import type { InfoField } from '../spec/info-field';
-import { checkFields, describeField, describeSupported, normalizeField } from './info-fields';
+import { readLatest } from './batch';
+import { hookShapes } from './hook-shapes';
+import {
+  checkFields,
+  describeField,
+  describeSupported,
+  normalizeField,
+  readCard,
+  SUPPORTED_FIELD,
+} from './info-fields';
 import type { SupportedInfoField } from './info-fields';
 import { Turns } from './turns';
 
@@ -43,6 +54,11 @@ export interface ContactInfoOptions {
   /** What `set` takes. By default, any vCard. */
   readonly supportedFields?: readonly SupportedInfoField[];
 }
+
+const OPTIONS = shape.object({
+  ...hookShapes('fetch', 'set'),
+  supportedFields: shape.optional(shape.arrayOf(SUPPORTED_FIELD)),
+});
 
 /**
  * ContactInfo: the vCards of the user and the contacts, whether the protocol pushes them or has to be asked.
@@ -80,6 +96,7 @@ export class ContactInfoMixin extends ConnectionMixin {
 
   constructor(private readonly options: ContactInfoOptions = {}) {
     super();
+    checkField('options', options, OPTIONS);
     this.specs = options.set ? (options.supportedFields ?? []).map(describeSupported) : [];
     this.provideAttributes(ContactInfo, { info: (contact) => this.describe(contact) });
   }
@@ -91,10 +108,7 @@ export class ContactInfoMixin extends ConnectionMixin {
 
   /** Records the whole of each contact's information, and signals what is new or changed. */
   update(cards: Iterable<readonly [Handle, readonly InfoField[]]>): void {
-    const wanted = new Map(cards);
-    this.connection.contactHandles.check(wanted.keys());
-    for (const [contact, given] of wanted) {
-      const fields = given.map(normalizeField);
+    for (const [contact, fields] of readLatest('cards', cards, this.connection.contactHandles, readCard)) {
       if (isDeepStrictEqual(fields, this.get(contact))) continue;
       this.cards.set(contact, fields);
       if (this.connection.status !== ConnectionStatus.Connected) continue;
@@ -134,11 +148,12 @@ export class ContactInfoMixin extends ConnectionMixin {
 
   private async fetch(contact: Handle): Promise<readonly InfoField[] | undefined> {
     const { signal } = this.connection;
+    signal.throwIfAborted();
     const before = this.get(contact);
     const fields = await untilAborted(this.options.fetch?.(contact, signal), signal);
     // What was recorded while we waited is newer than this answer.
     if (this.get(contact) !== before) return this.get(contact);
-    if (fields) this.update([[contact, fields]]);
+    if (fields) this.update([[contact, readCard('the fetched fields', fields)]]);
     else this.forget(contact);
     return this.get(contact);
   }
@@ -150,7 +165,7 @@ export class ContactInfoMixin extends ConnectionMixin {
     checkFields(fields, this.specs);
     return this.turns.take(this.connection.signal, async () => {
       const stored = await this.options.set?.(fields);
-      this.update([[this.connection.selfHandle, stored ?? fields]]);
+      this.update([[this.connection.selfHandle, readCard('the fields that set returned', stored ?? fields)]]);
     });
   }
 }

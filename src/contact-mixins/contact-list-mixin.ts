@@ -1,8 +1,10 @@
 import {
+  checkField,
   ConnectionMixin,
   contactAttributesReply,
   inBackground,
   Intset,
+  shape,
   TelepathyError,
   toDBusError,
   type Awaitable,
@@ -15,33 +17,27 @@ import {
   ConnectionInterfaceContactList as ContactList,
   ContactListState,
   SubscriptionState,
-  type ContactSubscriptions,
 } from '../spec/generated/connection-interface-contact-list';
+import { readList, readPairs, readString } from './batch';
+import type { ContactListFollower, ContactListRequests } from './contact-list-follower';
 import type { ContactListEditor, ContactListOptions } from './contact-list-options';
+import { Followers } from './followers';
+import { hookShapes } from './hook-shapes';
+import { isSame, merge, readChange, STRANGER, toWire, type Subscriptions } from './subscriptions';
 import { Turns } from './turns';
 
 const { No, RemovedRemotely, Ask, Yes } = SubscriptionState;
 
-export interface Subscriptions {
-  /** Whether the user sees the contact's presence. */
-  readonly subscribe: SubscriptionState;
-  /** Whether the contact sees the user's. */
-  readonly publish: SubscriptionState;
-  /** What the contact said when asking. It is kept only while `publish` is Ask. */
-  readonly publishRequest: string;
-}
-
-/** @internal A mixin whose state follows the list's. */
-export interface ContactListFollower {
-  /** The list has been announced, and its state is about to be signalled as Success. */
-  retrieved(): void;
-  /** These contacts' subscriptions have changed, on a list that is retrieved. */
-  changed(contacts: Iterable<Handle>): void;
-  /** These contacts are about to be signalled as gone. */
-  removed(contacts: readonly Handle[]): void;
-}
-
-const STRANGER: Subscriptions = { subscribe: No, publish: No, publishRequest: '' };
+const FLAG = shape.optional('b');
+const OPTIONS = shape.object({
+  ...hookShapes('download'),
+  persists: FLAG,
+  requestUsesMessage: FLAG,
+  downloadAtConnection: FLAG,
+});
+const EDITOR = shape.object(
+  hookShapes('requestSubscription', 'authorizePublication', 'offerPublication', 'unsubscribe', 'unpublish', 'remove'),
+);
 
 /**
  * ContactList: the user's roster, or whoever is nearby. Clients see nothing of it until it is retrieved.
@@ -49,9 +45,14 @@ const STRANGER: Subscriptions = { subscribe: No, publish: No, publishRequest: ''
  * @sealed
  */
 export class ContactListMixin extends ConnectionMixin {
-  /** @internal */
-  readonly followers: ContactListFollower[] = [];
-  private readonly contacts = new Map<Handle, Subscriptions>();
+  private readonly followers = new Followers<ContactListFollower>(
+    'retrieved',
+    'failed',
+    'changed',
+    'removing',
+    'removed',
+  );
+  private readonly entries = new Map<Handle, Subscriptions>();
   /** Those who may see the user's presence as soon as they ask. */
   private readonly approved = new Intset();
   private readonly turns = new Turns();
@@ -60,31 +61,40 @@ export class ContactListMixin extends ConnectionMixin {
   /** What `markRetrieved` or `markFailed` has left to do on connecting. */
   private outcome?: () => void;
 
-  private readonly dbus: Implementation<typeof ContactList> = this.implement(ContactList, {
-    ContactListState: () => this.state,
-    ContactListPersists: () => this.options.persists ?? false,
-    CanChangeContactList: () => this.options.edit !== undefined,
-    RequestUsesMessage: () => this.usesMessage,
-    DownloadAtConnection: () => this.downloadsAtConnection,
-    GetContactListAttributes: (interfaces) => {
-      this.checkRetrieved();
-      return contactAttributesReply(this.connection, this.contacts.keys(), [...interfaces, ContactList.name]);
-    },
-    RequestSubscription: (contacts, message) =>
+  readonly requests: ContactListRequests = {
+    requestSubscription: (contacts, message) =>
       this.edit(contacts, async (editor, all) => {
+        const text = readString('message', message ?? '');
         const wanted = this.having(all, 'subscribe', No, RemovedRemotely, Ask);
-        if (wanted.length > 0) await editor.requestSubscription(wanted, this.usesMessage ? message : '');
+        if (wanted.length > 0) await editor.requestSubscription(wanted, this.requestUsesMessage ? text : '');
       }),
-    AuthorizePublication: (contacts) => this.edit(contacts, (editor, all) => this.authorize(editor, all)),
-    Unsubscribe: (contacts) => this.edit(contacts, (editor, all) => this.withdraw(editor, all, 'subscribe')),
-    Unpublish: (contacts) => this.edit(contacts, (editor, all) => this.withdraw(editor, all, 'publish')),
-    RemoveContacts: (contacts) =>
+    authorizePublication: (contacts) => this.edit(contacts, (editor, all) => this.authorize(editor, all)),
+    unsubscribe: (contacts) => this.edit(contacts, (editor, all) => this.withdraw(editor, all, 'subscribe')),
+    unpublish: (contacts) => this.edit(contacts, (editor, all) => this.withdraw(editor, all, 'publish')),
+    remove: (contacts) =>
       this.edit(contacts, async (editor, all) => {
         for (const contact of all) this.approved.remove(contact);
         const listed = all.filter((contact) => this.has(contact));
         this.remove(all.filter((contact) => !this.has(contact)));
         if (listed.length > 0) await editor.remove(listed);
       }),
+  };
+
+  private readonly dbus: Implementation<typeof ContactList> = this.implement(ContactList, {
+    ContactListState: () => this.state,
+    ContactListPersists: () => this.options.persists ?? false,
+    CanChangeContactList: () => this.canChange,
+    RequestUsesMessage: () => this.requestUsesMessage,
+    DownloadAtConnection: () => this.downloadsAtConnection,
+    GetContactListAttributes: (interfaces) => {
+      this.checkRetrieved();
+      return contactAttributesReply(this.connection, this.entries.keys(), [...interfaces, ContactList.name]);
+    },
+    RequestSubscription: (contacts, message) => this.requests.requestSubscription(contacts, message),
+    AuthorizePublication: (contacts) => this.requests.authorizePublication(contacts),
+    Unsubscribe: (contacts) => this.requests.unsubscribe(contacts),
+    Unpublish: (contacts) => this.requests.unpublish(contacts),
+    RemoveContacts: (contacts) => this.requests.remove(contacts),
     Download: () => {
       this.connection.checkConnected();
       if (!this.downloadsAtConnection) this.download();
@@ -93,6 +103,8 @@ export class ContactListMixin extends ConnectionMixin {
 
   constructor(private readonly options: ContactListOptions = {}) {
     super();
+    checkField('options', options, OPTIONS);
+    if (options.edit) checkField('options.edit', options.edit, EDITOR);
     if (!this.downloadsAtConnection && !options.download) {
       throw new Error('a contact list that is not downloaded at connection needs a download hook');
     }
@@ -108,13 +120,38 @@ export class ContactListMixin extends ConnectionMixin {
     return this.currentState;
   }
 
+  /** Whether clients can see the list, and so are told of its changes. False again once the connection has ended. */
+  get isRetrieved(): boolean {
+    return this.state === ContactListState.Success && !this.connection.signal.aborted;
+  }
+
+  /** Whether clients may edit the list. */
+  get canChange(): boolean {
+    return Boolean(this.options.edit);
+  }
+
+  /** Whether a request for a subscription carries its message. */
+  get requestUsesMessage(): boolean {
+    return this.canChange && (this.options.requestUsesMessage ?? false);
+  }
+
+  /** Everyone on the list, whether it is retrieved or not. */
+  get contacts(): Handle[] {
+    return [...this.entries.keys()];
+  }
+
+  /** Tells `follower` of what happens from now on, until `signal` aborts or the connection ends. */
+  follow(follower: ContactListFollower, signal?: AbortSignal): void {
+    this.followers.add(follower, signal);
+  }
+
   has(contact: Handle): boolean {
-    return this.contacts.has(contact);
+    return this.entries.has(contact);
   }
 
   /** A contact who is not on the list has No in both directions. */
   get(contact: Handle): Subscriptions {
-    return this.contacts.get(contact) ?? STRANGER;
+    return this.entries.get(contact) ?? STRANGER;
   }
 
   /**
@@ -122,42 +159,41 @@ export class ContactListMixin extends ConnectionMixin {
    * `publish: Ask` stands for a request that has just arrived, so it is signalled even when it repeats an earlier one.
    */
   update(changes: Iterable<readonly [Handle, Partial<Subscriptions>]>): void {
-    const wanted = [...changes];
-    this.connection.contactHandles.check(wanted.map(([contact]) => contact));
-    for (const [, { subscribe = No, publish = No }] of wanted) [subscribe, publish].forEach(checkState);
-
-    const before = new Map(wanted.map(([contact]) => [contact, this.contacts.get(contact)]));
+    const wanted = readPairs('changes', changes, this.connection.contactHandles, readChange);
+    const before = new Map(wanted.map(([contact]) => [contact, this.entries.get(contact)]));
     const asking = new Intset();
     for (const [contact, change] of wanted) {
       const isApproved = change.publish === Ask && this.approved.remove(contact);
       if (isApproved) this.acceptApproved(contact, change.publishRequest);
       else if (change.publish === Ask) asking.add(contact);
       else if (change.publish === Yes) this.approved.remove(contact);
-      this.contacts.set(contact, merge(this.get(contact), isApproved ? { subscribe: change.subscribe } : change));
+      this.entries.set(contact, merge(this.get(contact), isApproved ? { subscribe: change.subscribe } : change));
     }
     const changed = [...before]
       .filter(([contact, old]) => !old || asking.has(contact) || !isSame(old, this.get(contact)))
       .map(([contact]) => contact);
     if (changed.length === 0 || !this.isRetrieved) return;
     this.announce(changed, []);
-    for (const follower of this.followers) follower.changed(changed);
+    this.tell((follower) => follower.changed?.(changed));
   }
 
   /** Takes contacts off the list and out of their groups. */
   remove(contacts: Iterable<Handle>): void {
-    const all = [...contacts];
+    const all = readList('contacts', contacts);
     this.connection.contactHandles.check(all);
-    for (const follower of this.followers) follower.removed(all);
-    const removed = all.filter((contact) => this.contacts.delete(contact));
-    if (removed.length > 0 && this.isRetrieved) this.announce([], removed);
+    if (all.length > 0) this.tell((follower) => follower.removing?.(all));
+    const removed = all.filter((contact) => this.entries.delete(contact));
+    if (removed.length === 0 || !this.isRetrieved) return;
+    this.announce([], removed);
+    this.tell((follower) => follower.removed?.(removed));
   }
 
   /** Shows the list to clients: now, or on connecting. It is safe to repeat, and may follow `markFailed`. */
   markRetrieved(): void {
     this.conclude(() => {
       this.currentState = ContactListState.Success;
-      this.announce([...this.contacts.keys()], []);
-      for (const follower of this.followers) follower.retrieved();
+      this.announce(this.contacts, []);
+      this.tell((follower) => follower.retrieved?.());
       this.dbus.emit('ContactListStateChanged', this.state);
     });
   }
@@ -165,17 +201,14 @@ export class ContactListMixin extends ConnectionMixin {
   /** Gives clients this error in place of the list: now, or on connecting. A list that they already have stays. */
   markFailed(error: unknown): void {
     this.conclude(() => {
-      this.failure = toDBusError(error, 'retrieving the contact list');
+      const failure = toDBusError(error, 'retrieving the contact list');
+      this.failure = failure;
       this.changeState(ContactListState.Failure);
+      this.tell((follower) => follower.failed?.(failure));
     });
   }
 
-  /** @internal Whether clients can see the list, and so are told of its changes. */
-  get isRetrieved(): boolean {
-    return this.state === ContactListState.Success && !this.connection.signal.aborted;
-  }
-
-  /** @internal Throws the reason why clients cannot see the list, if there is one. */
+  /** Throws the reason why clients cannot see the list, if there is one. */
   checkRetrieved(): void {
     this.connection.signal.throwIfAborted();
     if (this.state === ContactListState.Failure && this.failure) throw this.failure;
@@ -191,8 +224,8 @@ export class ContactListMixin extends ConnectionMixin {
     return this.options.downloadAtConnection ?? true;
   }
 
-  private get usesMessage(): boolean {
-    return this.options.edit !== undefined && (this.options.requestUsesMessage ?? false);
+  private tell(notify: (follower: ContactListFollower) => unknown): void {
+    if (!this.connection.signal.aborted) this.followers.tell(notify);
   }
 
   private conclude(outcome: () => void): void {
@@ -213,7 +246,7 @@ export class ContactListMixin extends ConnectionMixin {
     if (!this.options.download) return;
     const { signal } = this.connection;
     this.turns
-      .take(signal, () => this.options.download?.(signal))
+      .take(signal, () => (this.isRetrieved ? undefined : this.options.download?.(signal)))
       .then(() => this.markRetrieved())
       .catch((error: unknown) => this.markFailed(error));
   }
@@ -230,13 +263,14 @@ export class ContactListMixin extends ConnectionMixin {
     this.dbus.emit('ContactsChanged', changes, removed);
   }
 
-  private edit(
-    contacts: readonly Handle[],
+  private async edit(
+    given: Iterable<Handle>,
     request: (editor: ContactListEditor, contacts: readonly Handle[]) => Awaitable<void>,
   ): Promise<void> {
     const editor = this.options.edit;
     if (!editor) throw new TelepathyError('NotImplemented', 'this contact list cannot be changed');
     this.checkRetrieved();
+    const contacts = readList('contacts', given);
     this.connection.contactHandles.check(contacts);
     return this.turns.take(this.connection.signal, () => request(editor, [...new Set(contacts)]));
   }
@@ -248,9 +282,16 @@ export class ContactListMixin extends ConnectionMixin {
   private async authorize(editor: ContactListEditor, contacts: readonly Handle[]): Promise<void> {
     const asking = this.having(contacts, 'publish', Ask);
     const others = this.having(contacts, 'publish', No, RemovedRemotely);
-    if (!editor.offerPublication) for (const contact of others) this.approved.add(contact);
-    if (asking.length > 0) await editor.authorizePublication(asking);
-    if (others.length > 0) await editor.offerPublication?.(others);
+    // Consent counts from now, since a request may arrive while the hook runs. A call that fails leaves none behind.
+    const approved = editor.offerPublication ? [] : others.filter((contact) => this.approved.add(contact));
+    try {
+      if (asking.length > 0) await editor.authorizePublication(asking);
+    } catch (error) {
+      for (const contact of approved) this.approved.remove(contact);
+      throw error;
+    }
+    this.connection.signal.throwIfAborted();
+    if (others.length > 0 && editor.offerPublication) await editor.offerPublication(others);
   }
 
   /** The user has answered already, so clients hear of the request only if accepting it fails. */
@@ -277,23 +318,4 @@ export class ContactListMixin extends ConnectionMixin {
     // The server has nothing to undo for these: the call only says that the user has seen the refusal.
     this.update(this.having(contacts, side, RemovedRemotely).map((contact) => [contact, { [side]: No }]));
   }
-}
-
-function checkState(state: SubscriptionState): void {
-  if ([No, RemovedRemotely, Ask, Yes].includes(state)) return;
-  throw new TelepathyError('InvalidArgument', `a listed contact cannot have the subscription state ${state}`);
-}
-
-function merge(old: Subscriptions, change: Partial<Subscriptions>): Subscriptions {
-  const { subscribe = old.subscribe, publish = old.publish } = change;
-  const { publishRequest = change.publish === Ask ? '' : old.publishRequest } = change;
-  return { subscribe, publish, publishRequest: publish === Ask ? publishRequest : '' };
-}
-
-function isSame(a: Subscriptions, b: Subscriptions): boolean {
-  return a.subscribe === b.subscribe && a.publish === b.publish && a.publishRequest === b.publishRequest;
-}
-
-function toWire({ subscribe, publish, publishRequest }: Subscriptions): ContactSubscriptions {
-  return [subscribe, publish, publishRequest];
 }

@@ -6,7 +6,11 @@ export { AvatarsMixin } from './avatars-mixin';
 export type { AvatarsOptions, IdentifiedAvatar } from './avatars-mixin';
 export type { ClientCapabilities } from './capabilities';
 export { ContactBlockingMixin } from './contact-blocking-mixin';
-export type { ContactBlockingOptions } from './contact-blocking-mixin';
+export type {
+  ContactBlockingFollower,
+  ContactBlockingOptions,
+  ContactBlockingRequests,
+} from './contact-blocking-mixin';
 export { ContactCapabilitiesMixin } from './contact-capabilities-mixin';
 export type { ContactCapabilitiesOptions } from './contact-capabilities-mixin';
 export { ContactGroupsMixin } from './contact-groups-mixin';
@@ -14,7 +18,8 @@ export type { ContactGroupsEditor, ContactGroupsOptions } from './contact-groups
 export { ContactInfoMixin } from './contact-info-mixin';
 export type { ContactInfoOptions } from './contact-info-mixin';
 export { ContactListMixin } from './contact-list-mixin';
-export type { Subscriptions } from './contact-list-mixin';
+export type { ContactListFollower, ContactListRequests } from './contact-list-follower';
+export type { Subscriptions } from './subscriptions';
 export type { ContactListEditor, ContactListOptions } from './contact-list-options';
 export type { SupportedInfoField } from './info-fields';
 export { PresenceMixin } from './presence-mixin';

@@ -1,10 +1,11 @@
-import { TelepathyError } from '../core';
+import { checkField, shape, TelepathyError } from '../core';
 import {
   ContactInfoFieldFlags,
   type ContactInfoField,
   type FieldSpec,
 } from '../spec/generated/connection-interface-contact-info';
 import type { InfoField } from '../spec/info-field';
+import { readList, readStrings } from './batch';
 
 /** A kind of field that the user may set. */
 export interface SupportedInfoField {
@@ -24,6 +25,20 @@ const NO_LIMIT = 0xffffffff;
 /** vCard gives no case to the values of these parameters. */
 const CASELESS_PARAMETER = /^(type|language|encoding|value|charset)=/i;
 
+const FIELD = shape.object({ name: 's' });
+
+export const SUPPORTED_FIELD = shape.object({ name: 's', parameters: shape.optional('as'), max: shape.optional('u') });
+
+/** A checked and normalized copy of an author's vCard. */
+export function readCard(card: string, fields: readonly InfoField[]): Required<InfoField>[] {
+  return readList(card, fields).map((given, index) => {
+    const field = `${card}[${index}]`;
+    checkField(field, given, FIELD);
+    const parameters = readStrings(`${field}.parameters`, given.parameters ?? []);
+    return normalizeField({ name: given.name, parameters, values: readStrings(`${field}.values`, given.values) });
+  });
+}
+
 /** As clients must see it: in lower case wherever vCard ignores case. */
 export function normalizeField({ name, parameters = [], values }: InfoField): Required<InfoField> {
   return { name: name.toLowerCase(), parameters: parameters.map(normalizeParameter), values: [...values] };
@@ -34,11 +49,11 @@ export function describeField({ name, parameters = [], values }: InfoField): Con
 }
 
 export function describeSupported(field: SupportedInfoField): FieldSpec {
-  const { name, parameters = [], exactParameters, followsAlias, max = NO_LIMIT } = field;
+  const { name, parameters, exactParameters, followsAlias, max } = field;
   const flags =
     (exactParameters ? ContactInfoFieldFlags.ParametersExact : 0) |
     (followsAlias ? ContactInfoFieldFlags.OverwrittenByNickname : 0);
-  return [name.toLowerCase(), parameters.map(normalizeParameter), flags, max];
+  return [name.toLowerCase(), (parameters ?? []).map(normalizeParameter), flags, max ?? NO_LIMIT];
 }
 
 /** Throws InvalidArgument unless each normalized field has a place among `specs`. With no specs, any field has. */

@@ -1,7 +1,9 @@
 import {
+  checkField,
   ConnectionMixin,
   hook,
   inBackground,
+  shape,
   TelepathyError,
   type Awaitable,
   type Handle,
@@ -15,6 +17,8 @@ import {
 } from '../spec/generated/connection-interface-simple-presence';
 import { ProtocolInterfacePresence } from '../spec/generated/protocol-interface-presence';
 import type { Presence, StatusSpec } from '../spec/presence';
+import { readPairs } from './batch';
+import { hookShapes } from './hook-shapes';
 import { Turns } from './turns';
 
 export interface PresenceOptions<Status extends string> {
@@ -27,15 +31,25 @@ export interface PresenceOptions<Status extends string> {
   /**
    * Publishes the user's presence. When it returns, the mixin records and signals it; throw a TelepathyError to refuse
    * it. Calls come one at a time, and only while connected. A presence chosen earlier is passed to it on connecting,
-   * unless `connect` has read `own` since and so is taken to have sent it. A throw then is logged, and the user is back
-   * at the first settable status.
+   * unless `takeOwn` has been called since. A throw then is logged, and the user is back at the first settable status.
    */
   publish(presence: Required<Presence<NoInfer<Status>>>): Awaitable<void>;
 }
 
 const isOnline = (type: Type): boolean => type !== Type.Offline && type !== Type.Unknown && type !== Type.Error;
-const isSettable = ({ type, settable = true }: StatusSpec): boolean => settable && isOnline(type);
-const hasMessage = ({ type, canHaveMessage = isOnline(type) }: StatusSpec): boolean => canHaveMessage;
+
+const OPTIONS = shape.object({
+  ...hookShapes('publish'),
+  statuses: shape.object({}),
+  fallback: 's',
+  maxMessageLength: shape.optional('u'),
+});
+const STATUS = shape.object({
+  type: shape.oneOf(Type),
+  settable: shape.optional('b'),
+  canHaveMessage: shape.optional('b'),
+});
+const PRESENCE = shape.object({ status: 's', message: shape.optional('s') });
 
 /**
  * SimplePresence: the user's status, which can be set before connecting, and the contacts'.
@@ -45,25 +59,27 @@ const hasMessage = ({ type, canHaveMessage = isOnline(type) }: StatusSpec): bool
 export class PresenceMixin<Status extends string = string> extends ConnectionMixin {
   /** Contacts that have the fallback status are left out. */
   private readonly contacts = new Map<Handle, SimplePresence>();
+  private readonly specs: ReadonlyMap<string, Required<StatusSpec>>;
   private readonly fallback: SimplePresence;
   private readonly initial: Required<Presence<Status>>;
   private readonly turns = new Turns();
   private current: Required<Presence<Status>>;
-  /** The user has chosen a presence that the author has not seen. */
-  private unpublished = false;
+  /** What the user chose before the connection was up, until it is published or taken. */
+  private earlyChoice?: Required<Presence<Status>>;
   private readonly dbus: Implementation<typeof ConnectionInterfaceSimplePresence>;
 
   constructor(private readonly options: PresenceOptions<Status>) {
     super();
-    const specs = Object.entries(options.statuses) as [Status, StatusSpec][];
-    for (const [status, { type }] of specs) {
-      if (type === Type.Unset) throw new Error(`the status '${status}' needs a type other than Unset`);
-    }
-    const Statuses = Object.fromEntries(
-      specs.map(([status, spec]) => [status, [spec.type, isSettable(spec), hasMessage(spec)] as const]),
+    checkField('options', options, OPTIONS);
+    const specs = Object.entries<StatusSpec>(options.statuses).map(
+      ([status, spec]) => [status as Status, readSpec(status, spec)] as const,
     );
-    this.fallback = this.toWire({ status: options.fallback });
-    this.initial = { status: specs.find(([, spec]) => isSettable(spec))?.[0] ?? options.fallback, message: '' };
+    this.specs = new Map(specs);
+    const Statuses = Object.fromEntries(
+      specs.map(([status, { type, settable, canHaveMessage }]) => [status, [type, settable, canHaveMessage] as const]),
+    );
+    this.fallback = [this.specOf(options.fallback, 'options.fallback').type, options.fallback, ''];
+    this.initial = { status: specs.find(([, spec]) => spec.settable)?.[0] ?? options.fallback, message: '' };
     this.current = this.initial;
 
     this.describeOnProtocol(ProtocolInterfacePresence, { Statuses });
@@ -80,17 +96,30 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
     });
   }
 
-  /** The user's own presence. Read it in `connect` to go online with it. */
+  /** The user's own presence. */
   get own(): Required<Presence<Status>> {
-    this.unpublished = false;
+    return this.current;
+  }
+
+  /**
+   * For a `connect` that goes online with the user's presence: returns it, and counts it as sent, so that `publish` is
+   * not called for it on connecting. One that the user chooses after this call is still published.
+   */
+  takeOwn(): Required<Presence<Status>> {
+    this.current = this.earlyChoice ?? this.current;
+    this.earlyChoice = undefined;
     return this.current;
   }
 
   /** Records presences, the user's own included, and signals those that changed, together. */
   update(presences: Iterable<readonly [Handle, Presence<Status>]>): void {
     const { contactHandles, selfHandle } = this.connection;
-    const checked = new Map(Array.from(presences, ([contact, presence]) => [contact, this.toWire(presence)]));
-    contactHandles.check(checked.keys());
+    const checked = new Map(
+      readPairs('presences', presences, contactHandles, (field, presence) => {
+        checkField(field, presence, PRESENCE);
+        return this.toWire(presence, field);
+      }),
+    );
 
     const changed = new Map<Handle, SimplePresence>();
     for (const [contact, presence] of checked) {
@@ -119,16 +148,19 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
     // Until `connect` returned, `update` could not tell the user from a contact.
     const reported = this.contacts.get(selfHandle);
     this.contacts.delete(selfHandle);
-    if (reported && !this.unpublished) this.current = { status: reported[1] as Status, message: reported[2] };
+    const choice = this.earlyChoice;
+    this.earlyChoice = undefined;
+    if (choice) this.current = choice;
+    else if (reported) this.current = { status: reported[1] as Status, message: reported[2] };
 
     this.dbus.emit('PresencesChanged', new Map([[selfHandle, this.presenceOf(selfHandle)]]));
-    if (this.unpublished) inBackground('publishing the presence', () => this.publishEarlyChoice());
+    if (choice) inBackground('publishing the presence', () => this.publishEarlyChoice(choice));
   }
 
-  private publishEarlyChoice(): Promise<void> {
+  private publishEarlyChoice(choice: Required<Presence<Status>>): Promise<void> {
     return this.turns.take(this.connection.signal, async () => {
       try {
-        await this.options.publish(this.own);
+        await this.options.publish(choice);
       } catch (error) {
         // No call is left to fail, and the user must not go on believing that they are, say, hidden.
         this.update([[this.connection.selfHandle, this.initial]]);
@@ -148,8 +180,8 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
 
   private async choose(status: string, text: string): Promise<void> {
     const spec = this.specOf(status);
-    if (!isSettable(spec)) throw new TelepathyError('InvalidArgument', `the status '${status}' cannot be chosen`);
-    if (text && !hasMessage(spec)) throw new TelepathyError('InvalidArgument', `'${status}' cannot have a message`);
+    if (!spec.settable) throw new TelepathyError('InvalidArgument', `the status '${status}' cannot be chosen`);
+    if (text && !spec.canHaveMessage) throw new TelepathyError('InvalidArgument', `'${status}' cannot have a message`);
     this.connection.signal.throwIfAborted();
 
     const { maxMessageLength } = this.options;
@@ -162,19 +194,27 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
       });
     } else {
       this.current = presence;
-      this.unpublished = true;
+      this.earlyChoice = presence;
     }
   }
 
-  private toWire({ status, message = '' }: Presence): SimplePresence {
-    return [this.specOf(status).type, status, message];
+  private toWire({ status, message }: Presence, field?: string): SimplePresence {
+    return [this.specOf(status, field).type, status, message ?? ''];
   }
 
-  private specOf(status: string): StatusSpec {
-    const { statuses } = this.options;
-    if (!Object.hasOwn(statuses, status)) throw new TelepathyError('InvalidArgument', `there is no status '${status}'`);
-    return statuses[status as Status];
+  /** @param field - Where the author gave the status. A client's has none. */
+  private specOf(status: string, field?: string): Required<StatusSpec> {
+    const spec = this.specs.get(status);
+    if (spec) return spec;
+    throw new TelepathyError('InvalidArgument', `${field ? `${field}: ` : ''}there is no status '${status}'`);
   }
+}
+
+function readSpec(status: string, spec: StatusSpec): Required<StatusSpec> {
+  checkField(`options.statuses.${status}`, spec, STATUS);
+  const { type, settable, canHaveMessage } = spec;
+  if (type === Type.Unset) throw new Error(`the status '${status}' needs a type other than Unset`);
+  return { type, settable: (settable ?? true) && isOnline(type), canHaveMessage: canHaveMessage ?? isOnline(type) };
 }
 
 function isSame(a: SimplePresence, b: SimplePresence): boolean {

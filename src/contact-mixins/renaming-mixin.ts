@@ -1,12 +1,15 @@
 import {
+  checkField,
   ConnectionMixin,
   renameContact,
+  shape,
   TelepathyError,
   type Awaitable,
   type Handle,
   type Implementation,
 } from '../core';
 import { ConnectionInterfaceRenaming } from '../spec/generated/connection-interface-renaming';
+import { hookShapes } from './hook-shapes';
 
 export interface RenamingOptions {
   /**
@@ -15,6 +18,8 @@ export interface RenamingOptions {
    */
   rename(id: string): Awaitable<void>;
 }
+
+const OPTIONS = shape.object(hookShapes('rename'));
 
 /**
  * Renaming: for protocols on which a contact's identifier can change.
@@ -35,6 +40,7 @@ export class RenamingMixin extends ConnectionMixin {
 
   constructor(private readonly options: RenamingOptions) {
     super();
+    checkField('options', options, OPTIONS);
   }
 
   /**

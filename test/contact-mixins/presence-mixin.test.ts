@@ -74,3 +74,14 @@ test('only net changes are signalled', async () => {
 test('no status has the type Unset', () => {
   expect(() => new PresenceMixin({ statuses: { odd: { type: Type.Unset } }, fallback: 'odd', publish })).toThrow('odd');
 });
+
+test.each([
+  ['own', 1],
+  ['takeOwn', 0],
+])('after %s, an early choice is published %d times', async (member, times) => {
+  const { presence, remote, session } = await request(create);
+  await remote.call(Presence, 'SetPresence', ['away', '']);
+  expect(member === 'own' ? presence.own : presence.takeOwn()).toEqual({ status: 'away', message: '' });
+  await session.connect();
+  expect(publish).toHaveBeenCalledTimes(times);
+});
