@@ -19,6 +19,21 @@ export type Write = (writer: WireWriter, value: unknown) => void;
 const MAX_ARRAY_BYTES = 64 * 1024 * 1024;
 const MAX_DEPTH = 64;
 
+const MAX_CACHED_KEYS = 512;
+const MAX_CACHED_KEY_LENGTH = 128;
+
+/** How to write what a variant holds, and how many levels that adds. */
+interface Content {
+  readonly write: Write;
+  readonly depth: number;
+}
+
+/** For keys of `a{sv}`: the key and the signature that it first came with, as they stand on the wire. */
+const entryStarts = new Map<
+  string,
+  { readonly signature: string; readonly bytes: Uint8Array; readonly content: Content }
+>();
+
 /** Writes a message's arguments. Throws, leaving a partial write behind, on a value that the bus would not accept. */
 export type WriteBody = (writer: WireWriter, values: readonly unknown[]) => void;
 
@@ -46,7 +61,7 @@ export function checkValue(signature: string, value: unknown): void {
   compileBody(signature)(new WireWriter(), [value]);
 }
 
-export const compileContent = cachedBySignature((signature) => {
+export const compileContent = cachedBySignature((signature): Content => {
   const type = parseSingleType(signature);
   return { write: compile(type), depth: type.depth + 1 };
 });
@@ -58,7 +73,7 @@ function compile(type: DBusType): Write {
     case 'array':
       return type.element.kind === 'y' ? writeBytes : compileArray(type.element);
     case 'dict':
-      return orPrepared(type, (isText(type.key) ? compileRecord : compileMap)(compile(type.key), compile(type.value)));
+      return orPrepared(type, compileDictionary(type.key, type.value));
     case 'struct':
       return compileStruct(type.fields.map(compile), type.signature);
     default:
@@ -139,10 +154,14 @@ const BASIC: Readonly<Record<BasicCode, Write>> = {
 
 function writeVariant(writer: WireWriter, value: unknown): void {
   if (!(value instanceof Variant)) reject('a Variant', value);
-  const { write, depth } = compileContent(value.signature);
-  if ((writer.depth += depth) > MAX_DEPTH) throw new RangeError(`a value is nested over ${MAX_DEPTH} levels deep`);
+  const content = compileContent(value.signature);
   writer.signature(value.signature);
-  write(writer, value.value);
+  writeContent(writer, content, value.value);
+}
+
+function writeContent(writer: WireWriter, { write, depth }: Content, value: unknown): void {
+  if ((writer.depth += depth) > MAX_DEPTH) throw new RangeError(`a value is nested over ${MAX_DEPTH} levels deep`);
+  write(writer, value);
   writer.depth -= depth;
 }
 
@@ -177,17 +196,44 @@ function orPrepared({ signature }: DBusType, write: Write): Write {
   };
 }
 
-function compileRecord(writeKey: Write, writeValue: Write): Write {
+function compileDictionary(key: DBusType, value: DBusType): Write {
+  if (key.kind === 's' && value.kind === 'v') return compileRecord(writeNamedVariant);
+  const [writeKey, writeValue] = [compile(key), compile(value)];
+  if (!isText(key)) return compileMap(writeKey, writeValue);
+  return compileRecord((writer, name, item) => {
+    writer.claim(8, 0);
+    writeKey(writer, name);
+    writeValue(writer, item);
+  });
+}
+
+/** An entry of an `a{sv}`. The same few keys come again and again with the same types, so they are encoded once. */
+function writeNamedVariant(writer: WireWriter, key: string, value: unknown): void {
+  if (!(value instanceof Variant)) reject('a Variant', value);
+  const known = entryStarts.get(key);
+  if (known?.signature === value.signature) {
+    writer.bytes(known.bytes, 8);
+    return writeContent(writer, known.content, value.value);
+  }
+  const { signature } = value;
+  const content = compileContent(signature);
+  const start = writer.claim(8, 0);
+  writer.string(key);
+  writer.signature(signature);
+  if (!known && key.length <= MAX_CACHED_KEY_LENGTH) {
+    if (entryStarts.size === MAX_CACHED_KEYS) entryStarts.clear();
+    entryStarts.set(key, { signature, bytes: writer.copyFrom(start), content });
+  }
+  writeContent(writer, content, value.value);
+}
+
+function compileRecord(writeEntry: (writer: WireWriter, key: string, value: unknown) => void): Write {
   return (writer, value) => {
     // A Map or an array has no entries that `for...in` could find, and would be sent empty.
     if (typeof value !== 'object' || value === null || Symbol.iterator in value) reject('a plain object', value);
     const lengthAt = writer.claim(4, 4);
     const start = writer.claim(8, 0);
-    for (const key in value) {
-      writer.claim(8, 0);
-      writeKey(writer, key);
-      writeValue(writer, (value as Record<string, unknown>)[key]);
-    }
+    for (const key in value) writeEntry(writer, key, (value as Record<string, unknown>)[key]);
     writer.setInt32(lengthAt, checkArrayLength(writer.position - start));
   };
 }
