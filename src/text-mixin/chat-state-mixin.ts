@@ -1,10 +1,13 @@
 import {
   ChannelMixin,
+  checkField,
   hook,
   Logger,
   messageOf,
+  shape,
   TelepathyError,
   type Awaitable,
+  type CloseCause,
   type Handle,
   type Implementation,
 } from '../core';
@@ -12,11 +15,13 @@ import { ChannelChatState, ChannelInterfaceChatState } from '../spec/generated/c
 import { HandleType } from '../spec/generated/connection';
 
 const log = new Logger('telepathy');
+const OPTIONS = shape.object({ send: shape.optional(shape.callback) });
+const STATE = shape.oneOf(ChannelChatState);
 
 export interface ChatStateOptions {
   /**
    * Tells the other side the user's state. Throw a TelepathyError if that fails. It is called with Gone when a
-   * one-to-one chat closes, if the user has sent a state on it.
+   * one-to-one chat closes on this side, if the user has sent a state on it.
    */
   send(state: ChannelChatState): Awaitable<void>;
 }
@@ -30,6 +35,9 @@ export class ChatStateMixin extends ChannelMixin {
   /** Inactive, which clients assume, is left out. */
   private readonly states = new Map<Handle, ChannelChatState>();
   private used = false;
+  /** Calls are numbered, so that a slow one does not undo one that came after it. */
+  #lastCall = 0;
+  #lastApplied = 0;
 
   private readonly dbus: Implementation<typeof ChannelInterfaceChatState> = this.implement(ChannelInterfaceChatState, {
     ChatStates: () => this.states,
@@ -37,7 +45,10 @@ export class ChatStateMixin extends ChannelMixin {
       if (state === ChannelChatState.Gone || !(state in ChannelChatState)) {
         throw new TelepathyError('InvalidArgument', `${state} is not a chat state that a client can set`);
       }
+      const number = ++this.#lastCall;
       await this.options.send(state);
+      if (number < this.#lastApplied) return;
+      this.#lastApplied = number;
       this.used = true;
       this.update(this.channel.selfHandle, state);
     },
@@ -45,11 +56,13 @@ export class ChatStateMixin extends ChannelMixin {
 
   constructor(private readonly options: ChatStateOptions) {
     super();
+    checkField('options', options, OPTIONS);
   }
 
   /** Records a contact's state, and signals it if it changed. The spec has no Gone in rooms: it becomes Inactive. */
   update(contact: Handle, state: ChannelChatState): void {
-    this.channel.connection.contactHandles.check([contact]);
+    checkField('contact', contact, shape.handleIn(this.channel.connection.contactHandles));
+    checkField('state', state, STATE);
     if (state === ChannelChatState.Gone && this.channel.targetHandleType === HandleType.Room) {
       state = ChannelChatState.Inactive;
     }
@@ -60,9 +73,9 @@ export class ChatStateMixin extends ChannelMixin {
   }
 
   /** @internal */
-  override [hook.closing](): void {
+  override [hook.closing](cause: CloseCause): void {
     this.states.delete(this.channel.selfHandle);
-    if (this.used && this.channel.targetHandleType === HandleType.Contact) void this.sendGone();
+    if (this.used && cause !== 'remote' && this.channel.targetHandleType === HandleType.Contact) void this.sendGone();
     this.used = false;
   }
 

@@ -6,18 +6,23 @@ import {
   type ChannelTypeText,
   type PendingTextMessage,
 } from '../spec/generated/channel-type-text';
-import { Variant } from '../spec/variant';
-import { sendErrorOf } from './message-parts';
+import type { Variant } from '../spec/variant';
+import { pendingParts, sendErrorOf } from './message-parts';
 import type { PendingMessage } from './messages';
 
 // Messages as the Text interface's deprecated members present them.
 
+/** Their timestamps have 32 bits and no sign. */
+export function legacyTime(seconds: number): number {
+  return Math.min(Math.max(seconds, 0), 0xffffffff);
+}
+
 export function legacyMessage({ id, received, message, report, rescued }: PendingMessage): PendingTextMessage {
   const flags =
-    (report ? ChannelTextMessageFlags.NonTextContent : 0) |
+    (report || message.attachments?.length ? ChannelTextMessageFlags.NonTextContent : 0) |
     (message.scrollback ? ChannelTextMessageFlags.Scrollback : 0) |
     (rescued ? ChannelTextMessageFlags.Rescued : 0);
-  return [id, received, message.sender, message.type ?? ChannelTextMessageType.Normal, flags, message.text];
+  return [id, legacyTime(received), message.sender, message.type, flags, message.text];
 }
 
 export function emitLegacyReceived(text: Implementation<typeof ChannelTypeText>, pending: PendingMessage): void {
@@ -31,8 +36,11 @@ export function emitLegacyReceived(text: Implementation<typeof ChannelTypeText>,
 
 /** The result of GetPendingMessageContent. */
 export function legacyContent(pending: PendingMessage, indices: readonly number[]): MessagePartContentMap {
-  // A message's one body part is its text, and a report has none.
-  const missing = indices.find((index) => index !== 1 || pending.report);
-  if (missing !== undefined) throw new TelepathyError('InvalidArgument', `the message has no body part ${missing}`);
-  return new Map(indices.map((index) => [index, new Variant('s', pending.message.text)]));
+  const parts = pendingParts(pending);
+  const contentOf = (index: number): Variant => {
+    const content = parts[index]?.content;
+    if (!content) throw new TelepathyError('InvalidArgument', `the message has no body part ${index}`);
+    return content;
+  };
+  return new Map(indices.map((index) => [index, contentOf(index)]));
 }

@@ -1,127 +1,112 @@
-import { TelepathyError, unwrap, type ErrorCode, type Handle } from '../core';
-import { VariantLayout } from '../bus/variant-layout';
+// Messages as the Messages interface presents them: a header, then the body's parts.
+
+import type { ErrorCode, Handle } from '../core';
 import type { MessagePart } from '../spec/generated/channel-interface-messages';
-import { ChannelTextMessageType, ChannelTextSendError } from '../spec/generated/channel-type-text';
-import { unixTime, type DeliveryReport, type OutgoingMessage, type PendingMessage } from './messages';
+import { ChannelTextSendError } from '../spec/generated/channel-type-text';
+import type { Attachment, MessageContent } from '../spec/message-content';
+import { Variant } from '../spec/variant';
+import { signatureOfHeader } from './headers';
+import { unixTime, type CheckedReport, type Draft, type MessageSentElsewhere, type PendingMessage } from './messages';
 
 export const PLAIN_TEXT = 'text/plain';
+export const HTML = 'text/html';
 
-const HEADER_TYPES = {
-  'message-type': 'u',
-  'message-sender': 'u',
-  'message-sender-id': 's',
-  'message-sent': 'x',
-  'message-token': 's',
-  'message-received': 'x',
-  'pending-message-id': 'u',
-  'sender-nickname': 's',
-  scrollback: 'b',
-  rescued: 'b',
-};
-const HEADER = new VariantLayout(HEADER_TYPES);
-const REPORT = new VariantLayout({
-  ...HEADER_TYPES,
-  'delivery-status': 'u',
-  'delivery-token': 's',
-  'delivery-echo': 'aa{sv}',
-  'delivery-error': 'u',
-  'delivery-dbus-error': 's',
-  'delivery-error-message': 's',
-});
-const BODY = new VariantLayout({ 'content-type': 's', content: 's' });
+type Part = Record<string, Variant>;
 
-const RESERVED_HEADERS = [
-  'message-sender',
-  'message-sender-id',
-  'message-sent',
-  'message-received',
-  'pending-message-id',
-];
+const TRUE = new Variant('b', true);
+const PLAIN_TYPE = new Variant('s', PLAIN_TEXT);
+const HTML_TYPE = new Variant('s', HTML);
+/** The `alternative` that the HTML and the plain text share. */
+const MAIN = new Variant('s', 'main');
 
-const SEND_ERRORS: Partial<Record<ErrorCode, ChannelTextSendError>> = {
-  Offline: ChannelTextSendError.Offline,
-  InvalidHandle: ChannelTextSendError.InvalidContact,
-  DoesNotExist: ChannelTextSendError.InvalidContact,
-  PermissionDenied: ChannelTextSendError.PermissionDenied,
-  NotImplemented: ChannelTextSendError.NotImplemented,
-  NotCapable: ChannelTextSendError.NotImplemented,
-};
+const SEND_ERRORS = new Map<ErrorCode | undefined, ChannelTextSendError>([
+  ['Offline', ChannelTextSendError.Offline],
+  ['InvalidHandle', ChannelTextSendError.InvalidContact],
+  ['DoesNotExist', ChannelTextSendError.InvalidContact],
+  ['PermissionDenied', ChannelTextSendError.PermissionDenied],
+  ['NotImplemented', ChannelTextSendError.NotImplemented],
+  ['NotCapable', ChannelTextSendError.NotImplemented],
+]);
 
 /** The nearest of the coarser reasons that delivery reports give beside the error's name. */
-export function sendErrorOf({ error }: DeliveryReport): ChannelTextSendError {
-  return (error && SEND_ERRORS[error.code]) ?? ChannelTextSendError.Unknown;
+export function sendErrorOf({ error }: CheckedReport): ChannelTextSendError {
+  return SEND_ERRORS.get(error?.code) ?? ChannelTextSendError.Unknown;
 }
 
-/** Reads what a client passed to SendMessage: one plain-text part, perhaps among alternatives to it. */
-export function parseParts([header, ...body]: readonly MessagePart[]): Pick<OutgoingMessage, 'text' | 'type'> {
-  if (!header) throw malformed('it has no parts');
-  const reserved = RESERVED_HEADERS.find((key) => key in header);
-  if (reserved) throw malformed(`a client cannot set ${reserved}`);
-  if ('content' in header || 'content-type' in header) throw malformed('its first part must hold only headers');
-  const type = 'message-type' in header ? unwrap(header['message-type'], 'u') : ChannelTextMessageType.Normal;
-  if (type === undefined) throw malformed('message-type must be an unsigned integer');
-
-  const contentType = (part: MessagePart) => unwrap(part['content-type'], 's') as string | undefined;
-  const parts = body.filter((part) => contentType(part) !== undefined && !('interface' in part));
-  const plain = parts.find((part) => contentType(part)?.toLowerCase() === PLAIN_TEXT);
-  const text = unwrap(plain?.content, 's');
-  if (typeof text !== 'string') throw malformed(`it needs a ${PLAIN_TEXT} part with a string as its content`);
-
-  const group = unwrap(plain?.alternative, 's');
-  if (parts.some((part) => part !== plain && (!group || unwrap(part.alternative, 's') !== group))) {
-    throw malformed('this channel cannot send attachments');
-  }
-  return { text, type: type as ChannelTextMessageType };
-}
-
-export function sentParts({ text, type, token }: OutgoingMessage, sender: Handle, senderId: string): MessagePart[] {
-  const header = HEADER.record({
-    'message-type': type,
-    'message-sender': sender,
-    'message-sender-id': senderId,
-    'message-sent': unixTime(),
-    'message-token': token || undefined,
-  });
-  return [header, textPart(text)];
+/** @param sent - Seconds since the epoch. */
+export function sentParts(
+  message: MessageSentElsewhere & Draft,
+  sender: Handle,
+  senderId: string,
+  sent: number,
+): MessagePart[] {
+  const header = headerOf(message);
+  header['message-sender'] = new Variant('u', sender);
+  header['message-sender-id'] = new Variant('s', senderId);
+  header['message-sent'] = new Variant('x', sent);
+  if (message.token) header['message-token'] = new Variant('s', message.token);
+  return withBody(header, message);
 }
 
 export function pendingParts({ id, senderId, received, message, report, rescued }: PendingMessage): MessagePart[] {
-  const header = {
-    'message-type': message.type ?? ChannelTextMessageType.Normal,
-    'message-sender': message.sender || undefined,
-    'message-sender-id': senderId || undefined,
-    // A date that the network gave may be no date at all.
-    'message-sent': (message.sent && unixTime(message.sent.getTime())) || undefined,
-    'message-token': message.token || undefined,
-    'message-received': received,
-    'pending-message-id': id,
-    'sender-nickname': message.nickname || undefined,
-    scrollback: message.scrollback || undefined,
-    rescued: rescued || undefined,
-  };
-  return report ? [reportPart(header, report)] : [HEADER.record(header), textPart(message.text)];
+  const header = headerOf(message);
+  const sent = message.sent && unixTime(message.sent.getTime());
+  if (message.sender) {
+    header['message-sender'] = new Variant('u', message.sender);
+    header['message-sender-id'] = new Variant('s', senderId);
+  }
+  if (sent) header['message-sent'] = new Variant('x', sent);
+  if (message.token) header['message-token'] = new Variant('s', message.token);
+  header['message-received'] = new Variant('x', received);
+  header['pending-message-id'] = new Variant('u', id);
+  if (message.nickname) header['sender-nickname'] = new Variant('s', message.nickname);
+  if (message.scrollback) header.scrollback = TRUE;
+  if (rescued) header.rescued = TRUE;
+  return report ? [withReport(header, report)] : withBody(header, message);
 }
 
-function reportPart(header: object, report: DeliveryReport): MessagePart {
+function headerOf({ type, supersedes, originalSent, originalReceived, silent, headers }: Draft): Part {
+  const header: Part = { 'message-type': new Variant('u', type) };
+  if (supersedes) {
+    header.supersedes = new Variant('s', supersedes);
+    if (originalSent) header['original-message-sent'] = new Variant('x', unixTime(originalSent.getTime()));
+    if (originalReceived) header['original-message-received'] = new Variant('x', unixTime(originalReceived.getTime()));
+  }
+  if (silent) header.silent = TRUE;
+  for (const name in headers) header[name] = new Variant(signatureOfHeader(headers[name]) ?? '', headers[name]);
+  return header;
+}
+
+function withReport(header: Part, report: CheckedReport): MessagePart {
   const { status, token, error, echo } = report;
-  return REPORT.record({
-    ...header,
-    'delivery-status': status,
-    'delivery-token': token || undefined,
-    'delivery-echo': echo && [
-      HEADER.record({ 'message-type': echo.type ?? ChannelTextMessageType.Normal }),
-      textPart(echo.text),
-    ],
-    'delivery-error': sendErrorOf(report) || undefined,
-    'delivery-dbus-error': error?.dbusName,
-    'delivery-error-message': error?.message,
-  });
+  const reason = sendErrorOf(report);
+  header['delivery-status'] = new Variant('u', status);
+  if (token) header['delivery-token'] = new Variant('s', token);
+  if (echo) header['delivery-echo'] = new Variant('aa{sv}', withBody(headerOf(echo), echo));
+  if (reason) header['delivery-error'] = new Variant('u', reason);
+  if (error?.dbusName) header['delivery-dbus-error'] = new Variant('s', error.dbusName);
+  if (error) header['delivery-error-message'] = new Variant('s', error.message);
+  return header;
 }
 
-function textPart(content: string): MessagePart {
-  return BODY.record({ 'content-type': PLAIN_TEXT, content });
+function withBody(header: MessagePart, { text, html, attachments }: MessageContent): MessagePart[] {
+  const plain = { 'content-type': PLAIN_TYPE, content: new Variant('s', text) };
+  const attached = attachments?.map(attachmentPart) ?? [];
+  if (html) {
+    const formatted = { alternative: MAIN, 'content-type': HTML_TYPE, content: new Variant('s', html) };
+    return [header, formatted, { alternative: MAIN, ...plain }, ...attached];
+  }
+  if (attached.length === 0) return [header, plain];
+  return text ? [header, plain, ...attached] : [header, ...attached];
 }
 
-function malformed(reason: string): TelepathyError {
-  return new TelepathyError('InvalidArgument', `the message cannot be sent: ${reason}`);
+function attachmentPart({ contentType, content, identifier, alternative, thumbnail }: Attachment): MessagePart {
+  const part: Part = {
+    'content-type': new Variant('s', contentType),
+    content: new Variant(typeof content === 'string' ? 's' : 'ay', content),
+  };
+  if (identifier) part.identifier = new Variant('s', identifier);
+  if (alternative) part.alternative = new Variant('s', alternative);
+  if (thumbnail) part.thumbnail = TRUE;
+  return part;
 }

@@ -1,11 +1,12 @@
 import {
   ChannelMixin,
+  checkField,
   guarded,
   hook,
   isOnBus,
   isPromise,
   onAbort,
-  TelepathyError,
+  shape,
   type Awaitable,
   type Handle,
   type Implementation,
@@ -18,35 +19,28 @@ import {
 } from '../spec/generated/channel-interface-messages';
 import { ChannelTextMessageType, ChannelTypeText } from '../spec/generated/channel-type-text';
 import { HandleType } from '../spec/generated/connection';
-import { emitLegacyReceived, legacyContent, legacyMessage } from './legacy';
-import { parseParts, pendingParts, PLAIN_TEXT, sentParts } from './message-parts';
+import { applyChanges, copyDated, copyIncoming, copyReport } from './copy-message';
+import * as internal from './internal';
+import { emitLegacyReceived, legacyContent, legacyMessage, legacyTime } from './legacy';
+import { pendingParts, sentParts } from './message-parts';
+import { messageSize } from './message-size';
+import { MessageSupport } from './message-support';
 import {
   unixTime,
+  type CheckedReport,
   type DeliveryReport,
+  type Draft,
   type IncomingMessage,
+  type MessageSentElsewhere,
   type OutgoingMessage,
+  type PendingMessage,
   type ReportKind,
   type SentMessage,
 } from './messages';
-import { PendingQueue } from './pending-queue';
-
-export interface TextOptions {
-  /**
-   * Submits a message. The client's call returns when this does, so return once the message is on its way, or throw a
-   * TelepathyError to say that it is not. Use `report` for a failure that shows only later.
-   */
-  send(message: OutgoingMessage): Awaitable<SentMessage | void>;
-  /** The types that `send` can send. Only Normal by default. */
-  readonly messageTypes?: readonly ChannelTextMessageType[];
-  /** The delivery reports that clients can count on. None by default. */
-  readonly reports?: readonly ReportKind[];
-  /**
-   * Called with true when unread messages have piled up: stop reading from the network for this channel, if the protocol
-   * allows that. Called with false when enough have been acknowledged, or the channel has gone. Messages that still come
-   * are kept. A throw is logged.
-   */
-  pause?(paused: boolean): void;
-}
+import { PendingQueue, SHOWN_BYTES } from './pending-queue';
+import { Sequencer } from './sequencer';
+import { TEXT_OPTIONS, type TextOptions } from './text-options';
+import { UnreadMeter, type Unread } from './unread-meter';
 
 const REPORT_FLAGS: Readonly<Record<ReportKind, { offered: number; asked: number }>> = {
   failed: { offered: Support.ReceiveFailures, asked: Sending.ReportDelivery },
@@ -64,134 +58,170 @@ const flagsOf = (kinds: readonly ReportKind[], which: 'offered' | 'asked'): numb
  * @sealed
  */
 export class TextMixin extends ChannelMixin {
-  private readonly pending = new PendingQueue({
-    shown: (pending) => {
-      this.messages.emit('MessageReceived', pendingParts(pending));
-      emitLegacyReceived(this.text, pending);
-    },
-    fullChanged: (full) => guarded('pausing a channel', () => this.options.pause?.(full)),
-  });
-  /** What must wait until MessageSent is out, for each message being sent, by token. */
-  private readonly afterSent = new Map<string, (() => void)[]>();
-  /** The token of the message whose `send` hook is on the stack. */
-  private sending?: string;
+  /** @internal */
+  readonly [internal.support]: MessageSupport;
+  readonly #options: TextOptions;
+  readonly #reports: readonly ReportKind[];
+  readonly #meter: UnreadMeter;
+  readonly #sequencer = new Sequencer(() => this.channel.connection.signal);
 
-  private readonly text: Implementation<typeof ChannelTypeText> = this.implement(ChannelTypeText, {
-    AcknowledgePendingMessages: (ids) => this.acknowledge(ids),
-    GetMessageTypes: () => this.messageTypes,
-    Send: (type, text, call) => this.send({ type, text }, 0, call, () => undefined),
-    ListPendingMessages: (clear) => {
-      const messages = [...this.pending];
-      if (clear) this.acknowledge(messages.map(({ id }) => id));
+  readonly #pending = new PendingQueue({
+    shown: (pending) => {
+      this.#messages.emit('MessageReceived', pendingParts(pending));
+      emitLegacyReceived(this.#text, pending);
+    },
+    removed: (ids) => this.#messages.emit('PendingMessagesRemoved', ids),
+  });
+
+  readonly #text: Implementation<typeof ChannelTypeText> = this.implement(ChannelTypeText, {
+    AcknowledgePendingMessages: (ids, call) => this.#acknowledge(ids, call),
+    GetMessageTypes: () => this[internal.support].messageTypes,
+    Send: (type, text, call) => {
+      this[internal.support].checkType(type);
+      return this.#send({ type, text }, 0, call, () => undefined);
+    },
+    ListPendingMessages: (clear, call) => {
+      const messages = [...this.#pending];
+      const ids = messages.map(({ id }) => id);
+      if (clear) this.#acknowledge(ids, call);
       return messages.map(legacyMessage);
     },
   });
 
-  private readonly messages: Implementation<typeof ChannelInterfaceMessages> = this.implement(
+  readonly #messages: Implementation<typeof ChannelInterfaceMessages> = this.implement(
     ChannelInterfaceMessages,
     {
-      SendMessage: (parts, flags, call) => this.send(parseParts(parts), flags, call, (token) => token),
-      GetPendingMessageContent: (id, parts) => legacyContent(this.pending.get(id), parts),
-      PendingMessages: () => Array.from(this.pending, pendingParts),
-      SupportedContentTypes: () => [PLAIN_TEXT],
-      MessageTypes: () => this.messageTypes,
-      MessagePartSupportFlags: () => 0,
-      DeliveryReportingSupport: () => flagsOf(this.options.reports ?? [], 'offered'),
+      SendMessage: (parts, flags, call) =>
+        this.#send(this[internal.support].parse(parts), flags, call, (token) => token),
+      GetPendingMessageContent: (id, parts) => legacyContent(this.#pending.get(id), parts),
+      PendingMessages: () => Array.from(this.#pending, pendingParts),
+      SupportedContentTypes: () => this[internal.support].contentTypes,
+      MessageTypes: () => this[internal.support].messageTypes,
+      MessagePartSupportFlags: () => this[internal.support].partFlags,
+      DeliveryReportingSupport: () => flagsOf(this.#reports, 'offered'),
     },
     ['SupportedContentTypes', 'MessageTypes', 'MessagePartSupportFlags', 'DeliveryReportingSupport'],
   );
 
-  constructor(private readonly options: TextOptions) {
+  constructor(options: TextOptions) {
     super();
+    checkField('options', options, TEXT_OPTIONS);
+    this[internal.support] = new MessageSupport(options);
+    this.#options = options;
+    this.#reports = [...(options.reports ?? [])];
+    this.#meter = new UnreadMeter(options);
+  }
+
+  /** How much the channel keeps that no client has acknowledged. */
+  get unread(): Unread {
+    return this.#meter.unread;
   }
 
   /** Gives the user a message. It stays pending until a client acknowledges it. */
   receive(message: IncomingMessage): void {
-    if (this.sending) this.afterSent.get(this.sending)?.push(() => this.enqueue(message));
-    else this.enqueue(message);
+    this.#enqueue(copyIncoming(message), undefined);
   }
 
   /** Tells the user what became of a message. Clients never hear of it before they have the message's token. */
   report(report: DeliveryReport): void {
-    const { targetHandleType, targetHandle } = this.channel;
-    const sender = targetHandleType === HandleType.Contact ? targetHandle : 0;
-    const enqueue = (): void => this.enqueue({ sender, text: '', type: ChannelTextMessageType.DeliveryReport }, report);
-    const waiting = this.afterSent.get(this.sending ?? report.token ?? '');
-    if (waiting) waiting.push(enqueue);
-    else enqueue();
+    this.#enqueue(
+      { sender: this.#recipient, text: '', type: ChannelTextMessageType.DeliveryReport },
+      copyReport(report),
+    );
+  }
+
+  /**
+   * Signals as sent a message that the user has just sent from another device. Only the clients that are listening hear
+   * of it. To keep it for one that is yet to come, `receive` it with the user as its sender.
+   */
+  showSent(message: MessageSentElsewhere): void {
+    const copy = copyDated(message);
+    checkSize(messageSize({ ...copy, sender: 0 }, '', undefined));
+    if (!this.channel.signal.aborted) this.#sequencer.addMessage(() => this.#announceSent(copy, 0));
   }
 
   /** @internal */
   override [hook.rescue](): Handle | undefined {
-    // What waits for a slow send is unread too, and would be lost with the channel.
-    for (const waiting of this.afterSent.values()) for (const action of waiting.splice(0)) action();
+    const reportWaits = this.#sequencer.hurry();
     let sender: Handle | undefined;
-    for (const pending of this.pending) {
+    for (const pending of this.#pending) {
       pending.rescued = isOnBus(this.channel);
       if (!sender) sender = pending.message.sender;
     }
-    return sender;
+    return sender ?? (reportWaits ? this.#recipient : undefined);
   }
 
-  /** @internal */
+  /** @internal Closed is about to say that the messages have gone, so nothing else does. */
   override [hook.discard](): void {
-    this.acknowledge(Array.from(this.pending, ({ id }) => id));
+    this.#sequencer.discard();
+    this.#pending.discard();
+    this.#meter.reset();
   }
 
   protected override attached(): void {
-    onAbort(this.channel.signal, () => this.pending.discard());
+    onAbort(this.channel.signal, () => this[hook.discard]());
   }
 
-  private get messageTypes(): readonly ChannelTextMessageType[] {
-    return this.options.messageTypes ?? [ChannelTextMessageType.Normal];
+  /** Whom reports come from. */
+  get #recipient(): Handle {
+    const { targetHandleType, targetHandle } = this.channel;
+    return targetHandleType === HandleType.Contact ? targetHandle : 0;
   }
 
-  private enqueue(message: IncomingMessage, report?: DeliveryReport): void {
-    const senderId = message.sender ? this.channel.connection.contactHandles.inspect(message.sender) : '';
-    if (!this.channel.signal.aborted) this.pending.add(message, senderId, report);
+  #enqueue(message: IncomingMessage & Draft, report: CheckedReport | undefined): void {
+    const { contactHandles } = this.channel.connection;
+    if (message.sender !== 0) checkField('message.sender', message.sender, shape.handleIn(contactHandles));
+    const senderId = message.sender === 0 ? '' : contactHandles.inspect(message.sender);
+    if (this.channel.signal.aborted) return;
+    const size = checkSize(messageSize(message, senderId, report));
+    const received = unixTime(message.received?.getTime());
+    const pending: PendingMessage = { id: 0, size, senderId, received, message, report, rescued: false };
+    const show = (): void => this.#pending.add(pending);
+    if (report) this.#sequencer.addReport(report.token, show);
+    else this.#sequencer.addMessage(show);
+    this.#meter.change(1, size);
   }
 
-  private acknowledge(ids: readonly number[]): void {
-    this.pending.acknowledge(ids, (removed) => this.messages.emit('PendingMessagesRemoved', removed));
+  #acknowledge(ids: readonly number[], call: MethodCall): void {
+    const removed = this.#pending.acknowledge(ids);
+    this.#meter.change(-removed.length, -removed.reduce((bytes, { size }) => bytes + size, 0));
+    if (!this.#options.acknowledged) return;
+    const messages = removed.filter(({ report }) => !report).map(({ message }) => message);
+    if (messages.length > 0)
+      call.afterReply(() => guarded('acknowledged', () => this.#options.acknowledged?.(messages)));
   }
 
-  /** The order is the reply, then MessageSent, then whatever the hook received or reported meanwhile. */
-  private send<Reply>(
-    { type, text }: Pick<OutgoingMessage, 'type' | 'text'>,
-    flags: number,
-    call: MethodCall,
-    replyWith: (token: string) => Reply,
-  ): Awaitable<Reply> {
-    if (!this.messageTypes.includes(type)) {
-      throw new TelepathyError('InvalidArgument', `this channel cannot send messages of type ${type}`);
-    }
-    const reports = (this.options.reports ?? []).filter((kind) => flags & REPORT_FLAGS[kind].asked);
-    const message: OutgoingMessage = { type, text, reports, token: crypto.randomUUID() };
-    const waiting: (() => void)[] = [];
-    this.afterSent.set(message.token, waiting);
+  /** The order is the reply, then MessageSent, then whatever waited for it. */
+  #send<Reply>(draft: Draft, flags: number, call: MethodCall, replyWith: (token: string) => Reply): Awaitable<Reply> {
+    const reports = this.#reports.filter((kind) => flags & REPORT_FLAGS[kind].asked);
+    const token = crypto.randomUUID();
+    const message: OutgoingMessage = { token, reports, ...draft };
+    let sent: OutgoingMessage | undefined;
     call.afterReply(() => {
-      this.afterSent.delete(message.token);
-      for (const action of waiting) action();
+      try {
+        if (sent) this.#announceSent(sent, flagsOf(reports, 'asked'));
+      } finally {
+        this.#sequencer.finish(token, sent?.token);
+      }
     });
 
-    const submitted = (changes: SentMessage | void): Reply => {
-      const sent = { ...message, text: changes?.text ?? text, token: changes?.token ?? message.token };
-      waiting.unshift(() => this.announceSent(sent));
-      return replyWith(sent.token);
-    };
-    this.sending = message.token;
-    try {
-      const result = this.options.send(message);
-      return isPromise(result) ? result.then(submitted) : submitted(result);
-    } finally {
-      this.sending = undefined;
-    }
+    const submitted = (changes: SentMessage | void): Reply => replyWith((sent = applyChanges(message, changes)).token);
+    const result = this.#sequencer.start(token, () => this.#options.send(message));
+    return isPromise(result) ? Promise.resolve(result).then(submitted) : submitted(result);
   }
 
-  private announceSent(message: OutgoingMessage): void {
+  #announceSent(message: MessageSentElsewhere & Draft, flags: number): void {
     const { selfHandle, connection } = this.channel;
-    const parts = sentParts(message, selfHandle, connection.contactHandles.inspect(selfHandle));
-    this.messages.emit('MessageSent', parts, flagsOf(message.reports, 'asked'), message.token);
-    this.text.emit('Sent', unixTime(), message.type, message.text);
+    // Until `connect` has learnt who the user is, no client is listening.
+    if (!selfHandle) return;
+    const sent = unixTime(message.sent?.getTime());
+    const parts = sentParts(message, selfHandle, connection.contactHandles.inspect(selfHandle), sent);
+    this.#messages.emit('MessageSent', parts, flags, message.token ?? '');
+    this.#text.emit('Sent', legacyTime(sent), message.type, message.text);
   }
+}
+
+function checkSize(bytes: number): number {
+  if (bytes > SHOWN_BYTES) throw new RangeError(`a message of ${bytes} bytes is too large for D-Bus`);
+  return bytes;
 }

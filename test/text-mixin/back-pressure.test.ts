@@ -1,6 +1,7 @@
 import { BaseChannel, TextMixin } from '../../src';
 import { ChannelInterfaceDestroyable, ChannelInterfaceMessages as Messages, ChannelTypeText } from '../../src/spec';
-import { FULL_BYTES, SHOWN_BYTES } from '../../src/text-mixin/pending-queue';
+import { SHOWN_BYTES } from '../../src/text-mixin/pending-queue';
+import { FULL_BYTES } from '../../src/text-mixin/unread-meter';
 import { withChats } from '../support/chats';
 import { channelRequest, useServices } from '../support/service';
 
