@@ -60,7 +60,9 @@ const OPTIONS = shape.object({
  */
 export class SmsMixin extends ChannelMixin {
   /** For a ChannelManager's `allow`: a request may say whether it wants SMS, and gets only a channel that agrees. */
-  static readonly requestable: Requestable = matching(ChannelInterfaceSMS, 'SMSChannel');
+  static requestable(): Requestable {
+    return matching(ChannelInterfaceSMS, 'SMSChannel');
+  }
 
   readonly #dbus: Implementation<typeof ChannelInterfaceSMS>;
   #smsChannel: boolean | undefined;

@@ -69,6 +69,13 @@ test('a __proto__ key is a key like any other', async () => {
   expect(Object.entries(value as object)).toEqual([['__proto__', 'x']]);
 });
 
+test('a key of an a{sv} may come again with any type, however many others came between', async () => {
+  const others = Object.fromEntries(Array.from({ length: 600 }, (_, index) => [`k${index}`, new Variant('y', 1)]));
+  const keyed = [new Variant('s', 'a'), new Variant('x', 1n), new Variant('s', 'b')].map((key) => ({ key }));
+  const value = [...keyed, others, ...keyed];
+  expect(await echo('aa{sv}', value)).toEqual(value);
+});
+
 test('NUL and lone surrogates become U+FFFD', async () => {
   expect(await echo('s', 'a\0b\ud800')).toBe('a\ufffdb\ufffd');
 });

@@ -15,7 +15,7 @@ async function start(options: Partial<SmsOptions> = {}) {
   }
   const session = await connect(
     class extends PlainConnection {
-      readonly chats = this.manage(new ChannelManager({ ...CHATS, channel: Chat, allow: [SmsMixin.requestable] }));
+      readonly chats = this.manage(new ChannelManager({ ...CHATS, channel: Chat, allow: [SmsMixin.requestable()] }));
     },
   );
   const ensure = (sms?: boolean) =>
