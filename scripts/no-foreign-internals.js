@@ -22,7 +22,7 @@ module.exports = {
     };
     return {
       MemberExpression: ({ property }) => check(property, services.getSymbolAtLocation(property)),
-      'ObjectPattern > Property[computed=false]': ({ key, parent }) =>
+      'ObjectPattern > Property[computed=false][key.type="Identifier"]': ({ key, parent }) =>
         check(key, services.getTypeAtLocation(parent).getProperty(key.name)),
     };
   },
