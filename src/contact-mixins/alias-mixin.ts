@@ -116,7 +116,8 @@ export class AliasMixin extends ConnectionMixin {
     const { options, connection } = this;
     const { selfHandle } = connection;
     for (const contact of this.checked([...aliases.keys()])) {
-      if (contact === selfHandle ? Boolean(options.setOwn) : Boolean(options.setContact)) continue;
+      const isFixed = contact === selfHandle ? !options.setOwn : !options.setContact;
+      if (!isFixed) continue;
       throw new TelepathyError('PermissionDenied', `${connection.contactHandles.inspect(contact)} cannot be renamed`);
     }
     await this.turns.take(connection.signal, async () => {
