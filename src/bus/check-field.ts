@@ -13,6 +13,7 @@ export type Shape = string | ((field: string, value: unknown) => void);
 export function checkField(field: string, value: unknown, expected: Shape): void {
   if (typeof expected === 'function') return expected(field, value);
   if (expected === 's' && typeof value === 'string') return;
+  if (expected === 'u' && typeof value === 'number' && value >>> 0 === value) return;
   try {
     checkValue(expected, value);
   } catch (cause) {
@@ -38,6 +39,10 @@ export const shape = {
     expect(field, typeof (value as Partial<Iterable<unknown>> | null)?.[Symbol.iterator] === 'function', 'an iterable'),
 
   callback: (field: string, value: unknown): void => expect(field, typeof value === 'function', 'a function'),
+
+  /** A function, or anything falsy, which is what `supported && hook` gives for none. */
+  optionalHook: (field: string, value: unknown): void =>
+    expect(field, !value || typeof value === 'function', 'a function'),
 
   /** A handle of this repository, which zero is not. It throws InvalidHandle, as the repository itself would. */
   handleIn:

@@ -20,6 +20,9 @@ import { listenForClient, type ClientSocket, type SocketRequest } from './client
 import { FileTransferMixin, type FileTransferOptions } from './file-transfer-mixin';
 import { offeredFile } from './offered-file';
 
+/** Not every stream is an instance of Node's own class. */
+const READABLE = shape.object({ pipe: shape.callback, destroy: shape.callback });
+
 export interface IncomingFileOptions extends FileTransferOptions {
   /**
    * Accepts the offer and fetches the file. Called once, when the user accepts. Pass `write` the file's bytes, once,
@@ -55,7 +58,7 @@ export class IncomingFileMixin extends FileTransferMixin {
     private readonly options: IncomingFileOptions,
   ) {
     super(options, 'incoming');
-    if (options.decline) checkField('options.decline', options.decline, shape.callback);
+    checkField('options', options, shape.object({ decline: shape.optionalHook }));
     this.offered = offeredFile(offered);
   }
 
@@ -112,9 +115,7 @@ export class IncomingFileMixin extends FileTransferMixin {
   }
 
   private async write({ connection }: ClientSocket, source: Readable, offset: number): Promise<void> {
-    if (typeof source?.pipe !== 'function' || typeof source.destroy !== 'function') {
-      throw new TypeError('bytes: expected a Readable');
-    }
+    checkField('bytes', source, READABLE);
     // From here on the source is ours to free, even if the transfer is already over.
     onAbort(this.signal, () => source.destroy());
     if (this.state === State.Open) throw new Error('a file can be written only once');

@@ -183,7 +183,7 @@ export class GroupMixin extends ChannelMixin {
    * If unread messages reopen it, its sets are empty.
    */
   eject(details: ChangeDetails): void {
-    checkDetails('details', details ?? {}, this.handles);
+    checkField('details', details, shape.optional(shape.object({})));
     this.update({ ...details, removed: this.self ? [this.self] : [] });
     this.earlyInvitation = undefined;
     inBackground('closing a room', async () => {

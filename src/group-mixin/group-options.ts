@@ -53,11 +53,11 @@ const MESSAGE_FLAGS: Readonly<Record<GroupAction, number>> = {
 };
 
 const HOOKS = ['join', 'invite', 'kick', 'rescind', 'accept', 'reject', 'leave', 'isChannelSpecific'] as const;
+const OPTIONS = shape.object(Object.fromEntries(HOOKS.map((name) => [name, shape.optionalHook])));
 
 /** The flags that follow from the options. Throws if an option is not valid. */
 export function initialFlags(options: GroupOptions): number {
-  checkField('options', options, shape.object({}));
-  for (const name of HOOKS) if (options[name]) checkField(`options.${name}`, options[name], shape.callback);
+  checkField('options', options, OPTIONS);
   let flags = Flags.Properties | Flags.MembersChangedDetailed;
   if (options.isChannelSpecific) flags |= Flags.ChannelSpecificHandles;
   for (const [action, flag] of PERMISSION_FLAGS) if (options[action]) flags |= flag;

@@ -55,8 +55,7 @@ export class RoomConfigMixin extends ChannelMixin {
 
   constructor(private readonly options: RoomConfigOptions = {}) {
     super();
-    checkField('options', options, shape.object({}));
-    if (options.configure) checkField('options.configure', options.configure, shape.callback);
+    checkField('options', options, shape.object({ configure: shape.optionalHook }));
     this.mutable = readSettingNames('options.mutable', options.mutable ?? []);
   }
 

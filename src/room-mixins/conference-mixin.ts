@@ -71,9 +71,8 @@ export class ConferenceMixin extends ChannelMixin {
   ) {
     super();
     if (!(group instanceof GroupMixin)) throw new TypeError('group: expected a GroupMixin');
-    checkField('options', options, shape.object({}));
+    checkField('options', options, shape.object({ merge: shape.optionalHook }));
     if (!options.merge) return;
-    checkField('options.merge', options.merge, shape.callback);
     this.implement(ChannelInterfaceMergeableConference, {
       Merge: (path) => {
         const channel = findMergeable(this.channel.connection, this.channel.type, path);
@@ -88,7 +87,7 @@ export class ConferenceMixin extends ChannelMixin {
    * @param nameRoom - Returns the identifier of a new room, for a request that names none. It must be unused.
    */
   static requestable(nameRoom?: () => string): Requestable {
-    if (nameRoom) checkField('nameRoom', nameRoom, shape.callback);
+    checkField('nameRoom', nameRoom, shape.optionalHook);
     return {
       ...requestable(Conference, 'InitialChannels', 'InitialInviteeHandles', 'InitialInviteeIDs', 'InvitationMessage'),
       check: readConferenceRequest,

@@ -51,9 +51,8 @@ export class SubjectMixin extends ChannelMixin {
 
   constructor(private readonly options: SubjectOptions = {}) {
     super();
-    checkField('options', options, shape.object({}));
-    if (options.set) checkField('options.set', options.set, shape.callback);
-    this.permitted = Boolean(options.set);
+    checkField('options', options, shape.object({ set: shape.optionalHook }));
+    this.permitted = typeof options.set === 'function';
   }
 
   get text(): string {
@@ -78,7 +77,7 @@ export class SubjectMixin extends ChannelMixin {
 
   /** Says whether the user may set the subject. At first they may, if there is a hook. */
   permit(permitted: boolean): void {
-    const CanSet = Boolean(permitted && this.options.set);
+    const CanSet = permitted ? typeof this.options.set === 'function' : false;
     if (CanSet === this.permitted) return;
     this.permitted = CanSet;
     this.dbus.emitChanged({ CanSet });
