@@ -61,7 +61,7 @@ export function copyReport(given: DeliveryReport): CheckedReport {
  * way, and a client that got an error would send it again.
  */
 export function applyChanges(asked: OutgoingMessage, changes: SentMessage | void): OutgoingMessage {
-  if (typeof changes !== 'object' || changes === null) return asked;
+  if (!changes || typeof changes !== 'object') return asked;
   const sent: Writable<OutgoingMessage> = { ...asked };
   const { text, token, html, attachments } = changes;
   const during = 'reading what send returned';

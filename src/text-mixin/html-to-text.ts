@@ -16,9 +16,10 @@ export function htmlToText(html: string): string {
     text += blockEnded ? `\n${more}` : more;
     blockEnded = false;
   };
-  for (const { 0: markup, 1: tag, 2: entity, index } of html.matchAll(MARKUP)) {
-    append(html.slice(position, index));
-    position = index + markup.length;
+  for (const match of html.matchAll(MARKUP)) {
+    const [markup, tag, entity] = match;
+    append(html.slice(position, match.index));
+    position = match.index + markup.length;
     const name = tag?.toLowerCase() ?? '';
     if (entity) append(decode(entity) ?? markup);
     else if (name === 'br') text += '\n';
