@@ -114,6 +114,8 @@ class Comparison {
 
   #classMembers(members, todayMembers, releasedOwner, todayOwner) {
     for (const [key, member] of members) {
+      // Only a subclass could see it.
+      if (isSealed(this.released) && member.declarations?.some((node) => hasModifier(node, 'Protected'))) continue;
       const [subject, today] = [`${this.name}.${key}`, todayMembers.get(key)];
       if (!today) {
         this.breaks.push(`${subject} is gone`);
@@ -132,7 +134,7 @@ class Comparison {
     if (wasProtected && !isProtected && isOverridden) this.breaks.push(`${subject} cannot be overridden as protected`);
     if (isWritable(member) && !isWritable(today)) this.breaks.push(`${subject} has become read-only`);
 
-    if (isHook(node) && isMethod(node)) return this.#hook(subject, was, is);
+    if (isHook(node) && isMethod(node)) return this.#hook(subject, `NonNullable<${was}>`, is);
     if (isHook(node)) return this.#claim(`${subject} cannot be written as it was`, was, is);
     if (isMethod(node)) this.#calls(subject, is, member.declarations, today.declarations);
     else this.#claim(`${subject} does not give what it did`, is, was);

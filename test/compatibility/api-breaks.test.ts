@@ -79,6 +79,11 @@ test.each([
   ['a new optional argument of a constructor', 'export class C<T> { constructor(a: T«|, b?: 1») }'],
   ['an alias of a library type, written otherwise', 'export type M = Map<1, «1[]|Array<1>»>;'],
   ['a wider abstract field', 'export abstract class B<T> { abstract readonly a: T «|¦ undefined» }'],
+  ['a protected member gone from a sealed class', sealed('«protected m(): void|»')],
+  [
+    'an inherited hook filled in',
+    `${base('protected hook?(): void')}\nexport class C extends B { «|protected hook(): void» }`,
+  ],
   ['a hidden type renamed', 'interface «A|B» { a: 1 }\nexport function f(a: «A|B»): void;'],
   ['a member moved to a base class', '«|class H { m(): void }»\nexport class C «{ m(): void }|extends H {}»'],
 ])('it allows %s', (_, code) => {
