@@ -31,7 +31,7 @@ export interface PresenceOptions<Status extends string> {
   /**
    * Publishes the user's presence. When it returns, the mixin records and signals it; throw a TelepathyError to refuse
    * it. Calls come one at a time, and only while connected. A presence chosen earlier is passed to it on connecting,
-   * unless `takeOwn` has been called since. A throw then is logged, and the user is back at the first settable status.
+   * unless `connect` has read `own` since. A throw then is logged, and the user is back at the first settable status.
    */
   publish(presence: Required<Presence<NoInfer<Status>>>): Awaitable<void>;
 }
@@ -96,16 +96,11 @@ export class PresenceMixin<Status extends string = string> extends ConnectionMix
     });
   }
 
-  /** The user's own presence. */
-  get own(): Required<Presence<Status>> {
-    return this.current;
-  }
-
   /**
-   * For a `connect` that goes online with the user's presence: returns it, and counts it as sent, so that `publish` is
-   * not called for it on connecting. One that the user chooses after this call is still published.
+   * The user's own presence. Read it in `connect` to go online with it: it then counts as sent, and `publish` is not
+   * called for it on connecting. One that the user chooses later is still published.
    */
-  takeOwn(): Required<Presence<Status>> {
+  get own(): Required<Presence<Status>> {
     this.current = this.earlyChoice ?? this.current;
     this.earlyChoice = undefined;
     return this.current;

@@ -76,12 +76,12 @@ test('no status has the type Unset', () => {
 });
 
 test.each([
-  ['own', 1],
-  ['takeOwn', 0],
-])('after %s, an early choice is published %d times', async (member, times) => {
+  [false, 1],
+  [true, 0],
+])('with own read (%s), an early choice is published %d times', async (read, times) => {
   const { presence, remote, session } = await request(create);
   await remote.call(Presence, 'SetPresence', ['away', '']);
-  expect(member === 'own' ? presence.own : presence.takeOwn()).toEqual({ status: 'away', message: '' });
+  if (read) expect(presence.own).toEqual({ status: 'away', message: '' });
   await session.connect();
   expect(publish).toHaveBeenCalledTimes(times);
 });
