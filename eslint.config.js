@@ -17,6 +17,7 @@ const MIXINS = [
   'authentication',
   'contact-mixins',
   'sidecars',
+  'tubes',
 ];
 const SERVICE = [...BASES, 'core', ...MIXINS, 'protocols', 'base-connection-manager'];
 const LAYERS = [...SHARED, ...SERVICE, 'client', 'testing', 'cli'];

@@ -10,6 +10,7 @@ export * from './file-transfer';
 export * from './authentication';
 export * from './contact-mixins';
 export * from './sidecars';
+export * from './tubes';
 
 export { BaseProtocol } from './protocols/base-protocol';
 export type { Addressing } from './protocols/base-protocol';
