@@ -11,18 +11,18 @@ import { checkManagerName, CONNECTION_PREFIX, MANAGER_PREFIX } from '../spec/wel
 import { Account } from './accounts/account';
 import { AccountManager } from './accounts/account-manager';
 import { startMissionControl } from './accounts/mission-control';
-import { Channel, type ChannelInit } from './channel';
-import { Connection } from './connection';
-import { ConnectionManager } from './connection-manager';
-import type { ContactFeature } from './contact-features';
+import { Channel, type ChannelInit } from './channels/channel';
+import { FileTransferChannel } from './channels/file-transfer-channel';
+import { RoomListChannel } from './channels/room-list-channel';
+import { TextChannel } from './channels/text-channel';
+import { Connection } from './connections/connection';
+import type { ContactFeature } from './contacts/contact-features';
 import { ChannelDispatcher } from './dispatch/channel-dispatcher';
-import type { Feature } from './feature';
-import { FileTransferChannel } from './file-transfer-channel';
-import * as internal from './internal';
-import { InvalidatedError } from './invalidated-error';
-import type { Proxy, ProxyInit } from './proxy';
-import { RoomListChannel } from './room-list-channel';
-import { TextChannel } from './text-channel';
+import { ConnectionManager } from './managers/connection-manager';
+import type { Feature } from './proxy/feature';
+import * as internal from './proxy/internal';
+import { InvalidatedError } from './proxy/invalidated-error';
+import type { Proxy, ProxyInit } from './proxy/proxy';
 
 export interface ClientFactoryOptions {
   /** Milliseconds that its proxies' calls wait by default. */

@@ -25,43 +25,43 @@ export type { CallOptions } from '../bus/pending-calls';
 
 export { ClientFactory } from './client-factory';
 export type { ClientFactoryOptions } from './client-factory';
-export type { Cancellable } from './emitter';
-export type { Feature } from './feature';
-export { InvalidatedError } from './invalidated-error';
-export { Proxy } from './proxy';
-export type { ProxyEvents, ProxyInit } from './proxy';
+export type { Cancellable } from './proxy/emitter';
+export type { Feature } from './proxy/feature';
+export { InvalidatedError } from './proxy/invalidated-error';
+export { Proxy } from './proxy/proxy';
+export type { ProxyEvents, ProxyInit } from './proxy/proxy';
 
-export { ConnectionManager } from './connection-manager';
-export { listManagers } from './list-managers';
-export type { ListOptions, ManagerListing } from './list-managers';
-export type { Parameter, ParameterValue, ParameterValues } from './parameter';
-export { Protocol } from './protocol';
-export type { ChannelClass, ProtocolInfo, SupportedStatus } from './protocol-info';
+export { ConnectionManager } from './managers/connection-manager';
+export { listManagers } from './managers/list-managers';
+export type { ListOptions, ManagerListing } from './managers/list-managers';
+export type { Parameter, ParameterValue, ParameterValues } from './managers/parameter';
+export { Protocol } from './managers/protocol';
+export type { ChannelClass, ProtocolInfo, SupportedStatus } from './managers/protocol-info';
 
-export { Connection } from './connection';
-export type { ConnectionEvents, ConnectionFeature } from './connection';
-export { Contact } from './contact';
-export type { ContactEvents, ContactPresence } from './contact';
-export type { ContactFeature } from './contact-features';
-export { ContactList } from './contact-list';
-export type { ContactListEvents } from './contact-list';
+export { Connection } from './connections/connection';
+export type { ConnectionEvents, ConnectionFeature } from './connections/connection';
+export { Contact } from './contacts/contact';
+export type { ContactEvents, ContactPresence } from './contacts/contact';
+export type { ContactFeature } from './contacts/contact-features';
+export { ContactList } from './contacts/contact-list';
+export type { ContactListEvents } from './contacts/contact-list';
 
-export { Channel } from './channel';
-export type { ChannelInit } from './channel';
-export { channelProperties } from './channel-spec';
-export type { ChannelSpec } from './channel-spec';
-export type { DeliveryReport, Message, ReceivedMessage } from './message';
-export { TextChannel } from './text-channel';
-export type { SendOptions, TextChannelEvents } from './text-channel';
+export { Channel } from './channels/channel';
+export type { ChannelInit } from './channels/channel';
+export { channelProperties } from './channels/channel-spec';
+export type { ChannelSpec } from './channels/channel-spec';
+export type { DeliveryReport, Message, ReceivedMessage } from './channels/message';
+export { TextChannel } from './channels/text-channel';
+export type { SendOptions, TextChannelEvents } from './channels/text-channel';
 
-export type { ChangeDetails } from './change-details';
-export type { Conference, ConferenceEvents } from './conference';
-export type { AddOptions, Group, GroupEvents, MembersChange, RemoveOptions } from './group';
-export type { RoomConfiguration, RoomConfigurationEvents } from './room-configuration';
-export { RoomListChannel } from './room-list-channel';
-export type { RoomListChannelEvents } from './room-list-channel';
-export type { RoomPassword, RoomPasswordEvents } from './room-password';
-export type { RoomSubject, RoomSubjectEvents } from './room-subject';
+export type { ChangeDetails } from './channels/change-details';
+export type { Conference, ConferenceEvents } from './channels/conference';
+export type { AddOptions, Group, GroupEvents, MembersChange, RemoveOptions } from './channels/group';
+export type { RoomConfiguration, RoomConfigurationEvents } from './channels/room-configuration';
+export { RoomListChannel } from './channels/room-list-channel';
+export type { RoomListChannelEvents } from './channels/room-list-channel';
+export type { RoomPassword, RoomPasswordEvents } from './channels/room-password';
+export type { RoomSubject, RoomSubjectEvents } from './channels/room-subject';
 
 export type { FileInfo } from '../spec/file-info';
 export {
@@ -69,11 +69,11 @@ export {
   FileTransferState,
   FileTransferStateChangeReason,
 } from '../spec/generated/channel-type-file-transfer';
-export { fileTransferSpec } from './channel-spec';
-export { describeFile } from './describe-file';
-export { FileTransferChannel } from './file-transfer-channel';
-export type { FileTransferChannelEvents, ReceiveOptions } from './file-transfer-channel';
-export type { OwnCapabilities, Profile } from './profile';
+export { fileTransferSpec } from './channels/channel-spec';
+export { describeFile } from './channels/describe-file';
+export { FileTransferChannel } from './channels/file-transfer-channel';
+export type { FileTransferChannelEvents, ReceiveOptions } from './channels/file-transfer-channel';
+export type { OwnCapabilities, Profile } from './connections/profile';
 
 export { Account } from './accounts/account';
 export type { AccountEvents } from './accounts/account';
@@ -87,7 +87,7 @@ export { ChannelDispatchOperation } from './dispatch/channel-dispatch-operation'
 export type { ChannelDispatchOperationEvents, DecisionOptions } from './dispatch/channel-dispatch-operation';
 export { ChannelDispatcher } from './dispatch/channel-dispatcher';
 export type { RequestOptions } from './dispatch/channel-dispatcher';
-export type { ChannelFilter } from './dispatch/channel-filter';
+export type { ChannelFilter } from './channels/channel-filter';
 export { ChannelRequest } from './dispatch/channel-request';
 export type { HandlerName } from './dispatch/client-name';
 export type { DispatchedChannels } from './dispatch/dispatched-channels';

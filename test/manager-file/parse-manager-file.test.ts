@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { INTEGER_RANGES, toInteger, type IntegerCode } from '../../src/bus/integers';
 import { wrapProperties } from '../../src/bus/variants';
-import { protocolsOf } from '../../src/client/manager-description';
+import { protocolsOf } from '../../src/client/managers/manager-description';
 import { formatManagerFile } from '../../src/manager-file/format-manager-file';
 import { parseManagerFile } from '../../src/manager-file/parse-manager-file';
 import * as spec from '../../src/spec';

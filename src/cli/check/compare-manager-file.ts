@@ -1,5 +1,5 @@
 import { qualify } from '../../bus/variants';
-import type { ManagerDescription } from '../../client/manager-description';
+import type { ManagerDescription } from '../../client/managers/manager-description';
 import { ConnMgrParamFlags, Protocol, type ParamSpec, type Variant, type VariantMap } from '../../spec';
 import { formatValue } from '../../manager-file/format-value';
 import { PARAMETER_FLAGS } from '../../manager-file/parameter-flags';

@@ -3,8 +3,8 @@ import { MessageType } from '../../bus/message';
 import { pathOfName } from '../../bus/names';
 import { BusDaemon, Peer } from '../../bus/standard-interfaces';
 import { unwrapProperties, wrapProperties } from '../../bus/variants';
-import { askManager, protocolsOf, type ManagerDescription } from '../../client/manager-description';
-import { wrapParameters } from '../../client/parameter';
+import { askManager, protocolsOf, type ManagerDescription } from '../../client/managers/manager-description';
+import { wrapParameters } from '../../client/managers/parameter';
 import { messageOf } from '../../log/logger';
 import {
   Channel,

@@ -5,9 +5,9 @@ import { onAbort } from '../../lifetime/lifetime';
 import { Account as AccountInterface } from '../../spec/generated/account';
 import { AccountManager as ManagerInterface } from '../../spec/generated/account-manager';
 import type { ClientFactory } from '../client-factory';
-import { EventQueue } from '../event-queue';
-import { wrapParameters, type ParameterValues } from '../parameter';
-import { Proxy, type ProxyEvents } from '../proxy';
+import { wrapParameters, type ParameterValues } from '../managers/parameter';
+import { EventQueue } from '../proxy/event-queue';
+import { Proxy, type ProxyEvents } from '../proxy/proxy';
 import { Account } from './account';
 import { toAccountProperties, type AccountSettings } from './account-settings';
 

@@ -9,17 +9,17 @@ import { AccountManager } from '../../spec/generated/account-manager';
 import { ConnectionStatus, ConnectionStatusReason } from '../../spec/generated/connection';
 import { ConnectionPresenceType, type SimplePresence } from '../../spec/generated/connection-interface-simple-presence';
 import type { ClientFactory } from '../client-factory';
-import type { Connection } from '../connection';
-import type { ContactPresence } from '../contact';
-import { detailedError, errorForReason } from '../disconnection-error';
-import type { Cancellable } from '../emitter';
-import { EventQueue } from '../event-queue';
-import type { Feature } from '../feature';
-import { InvalidatedError } from '../invalidated-error';
-import type { ParameterValues } from '../parameter';
-import type { Protocol } from '../protocol';
-import { wrapParameters } from '../parameter';
-import { Proxy, type ProxyEvents } from '../proxy';
+import type { Connection } from '../connections/connection';
+import { detailedError, errorForReason } from '../connections/disconnection-error';
+import type { ContactPresence } from '../contacts/contact';
+import type { ParameterValues } from '../managers/parameter';
+import { wrapParameters } from '../managers/parameter';
+import type { Protocol } from '../managers/protocol';
+import type { Cancellable } from '../proxy/emitter';
+import { EventQueue } from '../proxy/event-queue';
+import type { Feature } from '../proxy/feature';
+import { InvalidatedError } from '../proxy/invalidated-error';
+import { Proxy, type ProxyEvents } from '../proxy/proxy';
 import { unwrapAccountParameters, type ParameterChanges } from './account-parameters';
 import {
   toAccountProperties,

@@ -5,9 +5,9 @@ import { escapeAsIdentifier, pathOfName } from '../../bus/names';
 import { Lifetime, onAbort, untilAborted } from '../../lifetime/lifetime';
 import { Client } from '../../spec/generated/client';
 import type { VariantMap } from '../../spec/variant';
+import { toChannelClass, type ChannelFilter } from '../channels/channel-filter';
 import type { ClientFactory } from '../client-factory';
-import { InvalidatedError } from '../invalidated-error';
-import { toChannelClass, type ChannelFilter } from './channel-filter';
+import { InvalidatedError } from '../proxy/invalidated-error';
 import { clientBusName } from './client-name';
 
 /** A dispatcher that has the filters from a `.client` file never asks for them. */

@@ -2,10 +2,10 @@ import { DBusError } from '../../bus/errors';
 import { Channel as ChannelInterface } from '../../spec/generated/channel';
 import type { ChannelDetails } from '../../spec/generated/connection-interface-requests';
 import type { Account } from '../accounts/account';
-import { Channel } from '../channel';
+import { Channel } from '../channels/channel';
 import type { ClientFactory } from '../client-factory';
-import type { Connection } from '../connection';
-import * as internal from '../internal';
+import type { Connection } from '../connections/connection';
+import * as internal from '../proxy/internal';
 
 /** Which of these says "no such object" depends on the service's D-Bus library. */
 const GONE = /^org\.freedesktop\.DBus\.Error\.Unknown(Object|Interface|Method)$/;

@@ -1,6 +1,6 @@
 import type { Bus } from '../../bus/bus';
 import { onAbort } from '../../lifetime/lifetime';
-import type { Channel } from '../channel';
+import type { Channel } from '../channels/channel';
 
 /** The dispatcher holds a bus connection responsible for a channel, whichever of its clients took it. */
 const byBus = new WeakMap<Bus, Set<Channel>>();

@@ -6,7 +6,7 @@ import { ClientHandler } from '../../spec/generated/client-handler';
 import { ClientInterfaceRequests } from '../../spec/generated/client-interface-requests';
 import { ErrorName } from '../../spec/generated/errors';
 import type { VariantMap } from '../../spec/variant';
-import type { Channel } from '../channel';
+import type { Channel } from '../channels/channel';
 import { BaseClient, roleInterfaces } from './base-client';
 import { ChannelRequest } from './channel-request';
 import { prepareChannels, type DispatchedChannels } from './dispatched-channels';

@@ -1,5 +1,5 @@
+import type { ChannelFilter } from '../channels/channel-filter';
 import type { ClientFactory } from '../client-factory';
-import type { ChannelFilter } from './channel-filter';
 import { Handler } from './handler';
 
 const byFactory = new WeakMap<ClientFactory, RequestHandler>();

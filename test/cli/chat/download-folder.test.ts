@@ -7,7 +7,7 @@ import { describeProgress, describeSize } from '../../../src/cli/chat/describe-p
 import { DownloadFolder, userDownloads } from '../../../src/cli/chat/download-folder';
 import { numbered, safeFileName } from '../../../src/cli/chat/safe-file-name';
 import { completePath } from '../../../src/cli/chat/typed-path';
-import { useFolder } from '../../client/served-files';
+import { useFolder } from '../../client/channels/served-files';
 
 const at = useFolder();
 const text = (content: string) => (file: Writable) => pipeline([content], file);

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { SubscriptionState, TelepathyError, type IncomingFileOptions } from '../../../src';
-import { ServedFiles, useFolder } from '../../client/served-files';
+import { ServedFiles, useFolder } from '../../client/channels/served-files';
 import { Program } from '../../lab/program';
 import { useServices } from '../../support/service';
 

@@ -1,6 +1,6 @@
 import { parseParameters, splitSettings } from '../../../src/cli/parse-parameters';
 import { matchRecipient, quoteId } from '../../../src/cli/chat/recipient';
-import { readParameter } from '../../../src/client/parameter';
+import { readParameter } from '../../../src/client/managers/parameter';
 import { Variant } from '../../../src/spec';
 
 function parse(signature: string, text: string) {

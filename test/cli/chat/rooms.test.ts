@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { ChannelGroupChangeReason as Reason, HandleType } from '../../../src/client';
-import { ServedRoom, ServedRooms } from '../../client/served-rooms';
+import { ServedRoom, ServedRooms } from '../../client/channels/served-rooms';
 import { Lan } from '../../lab';
 import { Program } from '../../lab/program';
 import { useServices } from '../../support/service';
