@@ -21,6 +21,18 @@ const MIXINS = [
 ];
 const SERVICE = [...BASES, 'core', ...MIXINS, 'protocols', 'base-connection-manager'];
 const LAYERS = [...SHARED, ...SERVICE, 'client', 'testing', 'cli'];
+/** The folders of src/client, and then its factory, which makes the objects of them all. */
+const CLIENT = [
+  'proxy',
+  'managers',
+  'contacts',
+  'channels',
+  'tubes',
+  'connections',
+  'accounts',
+  'dispatch',
+  'client-factory',
+];
 
 const PUBLIC_ONLY = {
   regex: `^(\\.\\./)+((${[...SHARED.slice(1), ...BASES].join('|')})(/|$)|(core|${MIXINS.join('|')})/)`,
@@ -40,6 +52,16 @@ function layerRule(layer, index) {
     ...(BASES.includes(layer) ? [] : [NO_INTERNAL]),
     ...(layer === 'bus' ? [] : [{ group: ['dbus-next'], message: 'Only src/bus imports dbus-next.' }]),
   );
+}
+
+/** An object knows its owner, as a channel does its connection, so types alone may be imported from further on. */
+function clientRule(folder, index) {
+  const regex = `^\\.\\./(${[...CLIENT.slice(index + 1), 'index'].join('|')})(/|$)`;
+  const patterns = [{ regex, allowTypeImports: true, message: "This import goes against the client's layers." }];
+  return {
+    files: [`src/client/${folder}/*.ts`],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] },
+  };
 }
 
 module.exports = defineConfig(
@@ -65,6 +87,7 @@ module.exports = defineConfig(
     languageOptions: { globals: globals.jest },
   },
   LAYERS.map(layerRule),
+  CLIENT.map(clientRule),
   {
     files: [`src/{${MIXINS.join(',')}}/**/*.ts`, 'examples/**/*.ts'],
     plugins: { local: { rules: { 'no-foreign-internals': noForeignInternals } } },
