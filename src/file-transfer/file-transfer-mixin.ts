@@ -24,7 +24,7 @@ import {
   FileTransferStateChangeReason as Reason,
 } from '../spec/generated/channel-type-file-transfer';
 import type { Variant } from '../spec/variant';
-import { availableSocketTypes, type SocketRequest } from './client-socket';
+import { availableSocketTypes, type SocketRequest } from './local-socket';
 import { MeteredStream } from './metered-stream';
 
 const log = new Logger('telepathy');

@@ -16,8 +16,9 @@ import {
   FileTransferStateChangeReason as Reason,
 } from '../spec/generated/channel-type-file-transfer';
 import type { Variant } from '../spec/variant';
-import { listenForClient, type ClientSocket, type SocketRequest } from './client-socket';
+import { listenForClient, type ClientSocket } from './client-socket';
 import { FileTransferMixin, type FileTransferOptions } from './file-transfer-mixin';
+import type { SocketRequest } from './local-socket';
 import { offeredFile } from './offered-file';
 
 /** Not every stream is an instance of Node's own class. */

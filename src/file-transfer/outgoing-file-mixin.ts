@@ -17,8 +17,9 @@ import {
   FileTransferStateChangeReason as Reason,
 } from '../spec/generated/channel-type-file-transfer';
 import type { Variant } from '../spec/variant';
-import { listenForClient, type ClientSocket, type SocketRequest } from './client-socket';
+import { listenForClient, type ClientSocket } from './client-socket';
 import { FileTransferMixin, type FileTransferOptions } from './file-transfer-mixin';
+import type { SocketRequest } from './local-socket';
 
 /** A file that the user is sending. */
 export interface OutgoingFile extends FileInfo {
