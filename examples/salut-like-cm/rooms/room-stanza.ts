@@ -15,9 +15,15 @@ export interface RoomStanza {
   readonly message?: ChatMessage;
   /** Salut ignores these, and a stanza with no body. */
   readonly settings?: readonly Setting[];
+  /** The children in namespaces that the room itself does not know. */
+  readonly extensions?: readonly Element[];
 }
 
-export function encodeRoomStanza(from: string, room: string, { id, message, settings }: RoomStanza): Buffer {
+export function encodeRoomStanza(
+  from: string,
+  room: string,
+  { id, message, settings, extensions = [] }: RoomStanza,
+): Buffer {
   // The plain body alone: the XHTML is for Pidgin, which has no rooms.
   const body = encodeChat({ message }).child('body');
   const stanza = xml(
@@ -25,6 +31,7 @@ export function encodeRoomStanza(from: string, room: string, { id, message, sett
     { xmlns: NS.client, from, to: room, type: message?.kind === 'notice' ? 'normal' : 'groupchat', id },
     body,
     settings && xml('settings', { xmlns: NS.roomSettings }, ...settings.map(encodeSetting)),
+    ...extensions,
   );
   return Buffer.from(`<?xml version="1.0" encoding="UTF-8"?>\n${stanza.toString()}\n`);
 }
@@ -38,7 +45,11 @@ export function decodeRoomStanza(room: string, payload: Buffer): RoomStanza {
   const { to = '', type } = stanza.attributes;
   if (stanza.name !== 'message' || type === 'error' || foldCase(to) !== foldCase(room)) return {};
   const { id, message } = decodeChat(stanza);
-  return { id, message, settings: stanza.child('settings', NS.roomSettings)?.elements.flatMap(decodeSetting) };
+  const settings = stanza.child('settings', NS.roomSettings)?.elements.flatMap(decodeSetting);
+  const foreign = stanza.elements.filter(
+    ({ namespace }) => namespace !== stanza.namespace && namespace !== NS.roomSettings,
+  );
+  return { id, message, settings, extensions: foreign.length > 0 ? foreign : undefined };
 }
 
 function encodeSetting({ name, value, author, time, version }: Setting): Element {

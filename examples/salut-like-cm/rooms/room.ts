@@ -1,6 +1,7 @@
-import { Lifetime, Logger, messageOf } from 'telepathy-ts';
+import { guarded, Lifetime, Logger, messageOf, untilAborted } from 'telepathy-ts';
 import type { Clock } from '../scheduling/clock';
 import type { ChatMessage } from '../xmpp/chat-message';
+import type { Element } from '../xmpp/element';
 import { replaceForbidden } from '../xmpp/xml-text';
 import { CliqueNode } from './clique/clique-node';
 import type { Group } from './group';
@@ -8,9 +9,12 @@ import type { OpenGroupSocket } from './group-socket';
 import { Outbox } from './outbox';
 import type { RoomDirectory } from './room-directory';
 import { RoomError } from './room-error';
+import type { RoomFollower, RoomListener } from './room-listener';
 import { RoomSettings, type Setting, type SettingValues } from './room-settings';
 import { decodeRoomStanza, encodeRoomStanza, type RoomStanza } from './room-stanza';
 import { RoomTransport } from './room-transport';
+
+export type { RoomFollower, RoomListener };
 
 const log = new Logger('rooms');
 
@@ -25,25 +29,14 @@ const RIVAL_WINDOW = 3500;
 const ADVERTISING_DELAY = 1000;
 /** Clique does not say when a merge has come to nothing. */
 const REVIEW_INTERVAL = 250;
+/** How often a tube that has to hold back looks again. Clique sends less in this time than it takes to be busy. */
+const BUSY_INTERVAL = 20;
 
 /** What a room needs of its host. */
 export interface RoomContext {
   readonly directory: RoomDirectory;
   readonly openSocket: OpenGroupSocket;
   readonly clock: Clock;
-}
-
-/** None of these is called before the room's constructor has returned, or after `leave`. */
-export interface RoomListener {
-  /** We are really in the room: with its members, who have been reported, or alone because there are none. Called once. */
-  entered(): void;
-  joined(names: readonly string[]): void;
-  left(names: readonly string[], reason: 'left' | 'failed'): void;
-  message(sender: string, message: ChatMessage, id: string | undefined): void;
-  /** Others' edits have changed these settings. */
-  changed(settings: readonly Setting[]): void;
-  /** The room cannot be entered, and has been left. */
-  failed(error: RoomError): void;
 }
 
 export interface RoomOptions {
@@ -63,9 +56,10 @@ export class Room {
   private readonly settings = new RoomSettings();
   private readonly others = new Set<string>();
   private readonly listener: RoomListener;
+  private readonly followers: RoomFollower[] = [];
   private readonly transport: RoomTransport;
   private readonly outbox = new Outbox((payload) => this.node.send(payload));
-  private ownName: string;
+  private self: string;
   private node: CliqueNode;
   /** When we took our place in the present group. Undefined until we have an id. */
   private arrival?: number;
@@ -81,7 +75,7 @@ export class Room {
     private readonly context: RoomContext,
   ) {
     this.listener = listener;
-    this.ownName = ownName;
+    this.self = ownName;
     this.expectsCompany = group !== undefined;
     this.transport = new RoomTransport({
       ...context,
@@ -107,10 +101,33 @@ export class Room {
     return this.transport.name;
   }
 
-  /** What an invitation must say, once we are in the room. Rejects with a RoomError if we leave first. */
-  async whereabouts(): Promise<{ room: string; group: Group }> {
+  get ownName(): string {
+    return this.self;
+  }
+
+  /** Everyone but us. */
+  get members(): ReadonlySet<string> {
+    return this.others;
+  }
+
+  get entered(): boolean {
+    return this.hasEntered;
+  }
+
+  /** Tells a feature of what happens from now on, for the rest of the stay. */
+  follow(follower: RoomFollower): void {
+    this.followers.push(follower);
+  }
+
+  /** Resolves once we are in the room. Rejects with a RoomError if we leave first. */
+  async untilEntered(): Promise<void> {
     await this.entry;
     if (this.signal.aborted) throw new RoomError('unavailable', 'the room has been left');
+  }
+
+  /** What an invitation must say, once we are in the room. Rejects with a RoomError if we leave first. */
+  async whereabouts(): Promise<{ room: string; group: Group }> {
+    await this.untilEntered();
     return { room: this.name, group: this.transport.group };
   }
 
@@ -120,6 +137,25 @@ export class Room {
    */
   say(message: ChatMessage, id?: string): Promise<void> {
     return this.post({ message, id });
+  }
+
+  /** Sends a feature's element in a stanza of its own. It is kept or refused as with `say`. */
+  announce(element: Element): Promise<void> {
+    return this.post({ extensions: [element] });
+  }
+
+  /**
+   * Sends a message on a Clique stream other than 0, as soon as the link has room for it. Await each before the next.
+   * Rejects if it is too large, or if `signal` aborts or we leave first.
+   */
+  async sendData(stream: number, payload: Buffer, signal: AbortSignal): Promise<void> {
+    while (this.node.busy && !this.signal.aborted) {
+      await untilAborted(
+        new Promise<void>((resolve) => this.context.clock.after(BUSY_INTERVAL, resolve, signal)),
+        signal,
+      );
+    }
+    this.node.send(payload, stream);
   }
 
   /** Changes settings for everyone, and returns the edits. Throws a RoomError, and then changes nothing. */
@@ -138,10 +174,11 @@ export class Room {
   rename(ownName: string): void {
     if (this.signal.aborted) return;
     void this.node.leave();
-    this.ownName = ownName;
+    this.self = ownName;
     this.arrival = undefined;
     this.node = this.createNode();
     this.lose([...this.others], 'left');
+    this.tell((follower) => follower.renamed?.());
   }
 
   /** Says BYE and withdraws the advertisement, within 2.5 s. Never rejects. Safe to repeat. */
@@ -174,6 +211,10 @@ export class Room {
         joined: whileCurrent((names) => this.gain(names.flatMap((name) => this.otherName(name) ?? []))),
         left: whileCurrent((names, reason) => this.lose(names.map(replaceForbidden), reason)),
         message: whileCurrent((sender, payload) => this.receive(this.otherName(sender), payload)),
+        data: whileCurrent((claimed, stream, payload) => {
+          const sender = this.otherName(claimed);
+          if (sender !== undefined) this.tell((follower) => follower.data?.(sender, stream, payload));
+        }),
       },
     });
     return node;
@@ -207,11 +248,14 @@ export class Room {
     this.review();
     // Each side of a merge is new to the other, and any one member may be about to crash, so all of them tell.
     this.republish();
+    this.tell((follower) => follower.joined?.(names));
   }
 
   private lose(names: readonly string[], reason: 'left' | 'failed'): void {
     const gone = names.filter((name) => this.others.delete(name));
-    if (gone.length > 0) this.listener.left(gone, reason);
+    if (gone.length === 0) return;
+    this.listener.left(gone, reason);
+    this.tell((follower) => follower.left?.(gone));
   }
 
   private receive(sender: string | undefined, payload: Buffer): void {
@@ -225,6 +269,13 @@ export class Room {
     const changes = this.settings.merge(stanza.settings ?? []);
     if (changes.length > 0) this.listener.changed(changes);
     if (stanza.message) this.listener.message(sender, stanza.message, stanza.id);
+    for (const element of stanza.extensions ?? []) this.tell((follower) => follower.element?.(sender, element));
+  }
+
+  private tell(event: (follower: RoomFollower) => void): void {
+    for (const follower of this.followers) {
+      if (!this.signal.aborted) guarded(`following ${this.name}`, () => event(follower));
+    }
   }
 
   private post(stanza: RoomStanza): Promise<void> {
@@ -265,6 +316,7 @@ export class Room {
       this.hasEntered = true;
       this.endEntry?.();
       this.listener.entered();
+      this.tell((follower) => follower.entered?.());
     }
     if (this.hasEntered && !this.awaitsCompany(RIVAL_WINDOW)) this.outbox.flush();
     if (!this.hasEntered || !this.outbox.empty) this.reviewSoon();

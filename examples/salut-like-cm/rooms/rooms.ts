@@ -1,5 +1,5 @@
 import { NameBudget } from '../contacts/name-budget';
-import { onAbort } from 'telepathy-ts';
+import { guarded, onAbort } from 'telepathy-ts';
 import { foldCase } from '../dns-sd/names';
 import { Room, type RoomContext, type RoomOptions } from './room';
 import { RoomError } from './room-error';
@@ -14,6 +14,7 @@ export class Rooms {
   private readonly current = new Map<string, Room>();
   /** Those that are still saying goodbye too. */
   private readonly all = new Set<Room>();
+  private readonly watchers = new Set<(room: Room) => void>();
   private closed = false;
 
   constructor(private readonly context: RoomContext) {}
@@ -32,7 +33,19 @@ export class Rooms {
     this.all.add(room);
     onAbort(room.signal, () => this.current.delete(key));
     void room.ended.then(() => this.all.delete(room));
+    for (const watcher of this.watchers) guarded(`following ${room.name}`, () => watcher(room));
     return room;
+  }
+
+  /** The room of this name that we are in, or are entering. */
+  get(name: string): Room | undefined {
+    return this.current.get(foldCase(name));
+  }
+
+  /** Calls `entering` for each room that we start to enter from now on, before anything has happened in it. */
+  watch(entering: (room: Room) => void, signal?: AbortSignal): void {
+    this.watchers.add(entering);
+    onAbort(signal, () => this.watchers.delete(entering));
   }
 
   rename(ownName: string): void {

@@ -8,4 +8,6 @@ export interface CliqueListener {
   left(names: readonly string[], reason: 'left' | 'failed'): void;
   /** A message on stream 0, in causal order, between its sender's `joined` and `left`. */
   message(sender: string, payload: Buffer): void;
+  /** A message on any other stream, in the same order. */
+  data?(sender: string, stream: number, payload: Buffer): void;
 }

@@ -58,6 +58,7 @@ export class CliqueNode {
       joined: (names) => tell(() => listener.joined(names)),
       left: (names, reason) => tell(() => listener.left(names, reason)),
       message: (sender, payload) => tell(() => listener.message(sender, payload)),
+      data: (sender, stream, payload) => tell(() => listener.data?.(sender, stream, payload)),
     };
     this.claimId();
   }
@@ -65,6 +66,11 @@ export class CliqueNode {
   /** Whether others have been heard who are not members yet. */
   get merging(): boolean {
     return this.state instanceof Stay && this.state.merging;
+  }
+
+  /** Whether enough is waiting to be sent to keep the link busy. */
+  get busy(): boolean {
+    return this.outbox.busy;
   }
 
   /** Takes any datagram that reached the group, our own included. A malformed one is dropped. */
@@ -77,9 +83,9 @@ export class CliqueNode {
    * Queues a message for the members, or throws a CliqueError. An empty payload says nothing and would crash Salut, so
    * it is not sent.
    */
-  send(payload: Buffer): void {
+  send(payload: Buffer, stream = 0): void {
     if (this.leaving) throw new CliqueError('left', 'We have left the room');
-    if (payload.length > 0) this.outbox.add(payload);
+    if (payload.length > 0) this.outbox.add(payload, stream);
     if (this.state instanceof Stay) this.state.wake();
   }
 

@@ -6,6 +6,7 @@ import type { Peer } from './peer';
 interface Entry {
   readonly peer: Peer;
   readonly payload?: Buffer;
+  readonly stream?: number;
 }
 
 /**
@@ -26,8 +27,8 @@ export class Inbox {
     return this.bytes > MAX_HELD_BYTES || this.entries.length > MAX_HELD_MESSAGES ? this.entries[0]?.peer : undefined;
   }
 
-  message(peer: Peer, payload: Buffer): void {
-    this.entries.push({ peer, payload });
+  message(peer: Peer, stream: number, payload: Buffer): void {
+    this.entries.push({ peer, stream, payload });
     this.bytes += payload.length;
     this.flush();
   }
@@ -62,11 +63,11 @@ export class Inbox {
     }
   }
 
-  private deliver({ peer, payload }: Entry): void {
+  private deliver({ peer, stream, payload }: Entry): void {
     const { name } = peer;
     this.bytes -= payload?.length ?? 0;
     if (name === undefined || !peer.admitted || !this.members.has(name)) return;
-    if (payload) return this.listener.message(name, payload);
+    if (payload) return stream ? this.listener.data?.(name, stream, payload) : this.listener.message(name, payload);
     if (this.members.get(name) !== peer) return;
     this.members.delete(name);
     this.listener.left([name], peer.log?.saidBye ? 'left' : 'failed');

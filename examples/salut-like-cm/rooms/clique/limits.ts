@@ -7,6 +7,15 @@ export const MAX_NAME_BYTES = 254;
 /** A longer message is refused when sent, and skipped when received. */
 export const MAX_MESSAGE_BYTES = 256 * 1024;
 
+/** The same for the streams other than 0, which carry tubes. */
+export const MAX_DATA_BYTES = 2 * 1024 * 1024;
+
+export const maxBytesOn = (stream: number): number => (stream === 0 ? MAX_MESSAGE_BYTES : MAX_DATA_BYTES);
+
+/** While this much is waiting to be sent, tubes hold back, so that what people say is neither delayed long nor refused. */
+export const BUSY_BYTES = 64 * 1024;
+export const BUSY_MESSAGES = 64;
+
 /** What may wait to be sent. Beyond either limit, sending fails as congested. */
 export const MAX_QUEUED_BYTES = 4 * 1024 * 1024;
 export const MAX_QUEUED_MESSAGES = 4096;

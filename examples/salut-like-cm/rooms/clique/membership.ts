@@ -107,9 +107,9 @@ export class Membership {
     // There is no history: a newcomer's messages count from its JOIN.
     if (!peer.admitted && !peer.proposal) return;
     const { inbox } = this.options;
-    const message = peer.reassembly.add(fragment);
-    if (message === 'corrupt') return this.failures.declare([peer]);
-    if (message) inbox.message(peer, message);
+    const message = (fragment.stream === 0 ? peer.stanzas : peer.data).add(fragment);
+    if (message === 'corrupt' && fragment.stream === 0) return this.failures.declare([peer]);
+    if (message instanceof Buffer) inbox.message(peer, fragment.stream, message);
     if (inbox.overflowingFor) this.failures.declare([inbox.overflowingFor]);
   }
 

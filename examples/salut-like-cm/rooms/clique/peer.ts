@@ -16,7 +16,9 @@ export class Peer {
   standing: Standing = 'wanted';
   /** Present once its starting point is known. */
   log: SenderLog | undefined;
-  readonly reassembly = new Reassembly();
+  /** Stream 0 is kept apart, so that nothing in a tube can cost a stanza. */
+  readonly stanzas = new Reassembly();
+  readonly data = new Reassembly();
   /** Whether it is or was a member. */
   admitted = false;
   /** Whether it is asking for our starting point. */

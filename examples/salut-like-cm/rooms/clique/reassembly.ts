@@ -1,24 +1,33 @@
-import { MAX_MESSAGE_BYTES } from './limits';
+import { maxBytesOn } from './limits';
 import { FIRST_FRAGMENT, type Fragment, LAST_FRAGMENT } from './packet';
 
-/** Joins one sender's fragments. Streams other than 0 carry tubes, and are skipped. */
+interface Unfinished {
+  readonly stream: number;
+  readonly size: number;
+  /** Kept as they come, so that a stated size costs nothing until it is sent. */
+  readonly parts: Buffer[];
+  filled: number;
+}
+
+/** Each part keeps a datagram alive. Those of the largest message, at a quarter of their usual size, are fewer than this. */
+const MAX_PARTS = 8192;
+
+/** Joins one sender's fragments, a message at a time. */
 export class Reassembly {
-  private message: Buffer | undefined;
-  private filled = 0;
+  private message: Unfinished | undefined;
 
   /** Returns the message that this fragment completes, or 'corrupt' if the fragments belie its stated size. */
   add({ flags, stream, size, payload }: Fragment): Buffer | 'corrupt' | undefined {
-    if (stream !== 0) return undefined;
     if (flags & FIRST_FRAGMENT) {
-      this.message = size > 0 && size <= MAX_MESSAGE_BYTES ? Buffer.alloc(size) : undefined;
-      this.filled = 0;
+      this.message = size > 0 && size <= maxBytesOn(stream) ? { stream, size, parts: [], filled: 0 } : undefined;
     }
     const { message } = this;
-    if (!message) return undefined;
-    payload.copy(message, this.filled);
-    this.filled += payload.length;
-    if (this.filled <= message.length && !(flags & LAST_FRAGMENT)) return undefined;
+    if (message?.stream !== stream) return undefined;
+    message.parts.push(payload);
+    message.filled += payload.length;
+    if (message.filled <= message.size && message.parts.length < MAX_PARTS && !(flags & LAST_FRAGMENT))
+      return undefined;
     this.message = undefined;
-    return this.filled === message.length ? message : 'corrupt';
+    return message.filled === message.size ? Buffer.concat(message.parts) : 'corrupt';
   }
 }

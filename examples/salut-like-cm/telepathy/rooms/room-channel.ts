@@ -77,7 +77,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
   }
 
   /** Starts to enter the room, unless that has been done. */
-  private enter(): void {
+  enter(): void {
     if (this.room) return;
     const { network, selfId: ownName } = this.connection;
     const options = { name: this.targetId, ownName, group: this.invitedTo, listener: this.listener() };
