@@ -7,6 +7,7 @@ import { openGroupSocket } from '../rooms/group-socket';
 import { RoomDirectory } from '../rooms/room-directory';
 import { Rooms } from '../rooms/rooms';
 import { systemClock } from '../scheduling/clock';
+import { Tubes } from '../tubes/tubes';
 import { capsVersionOf, featuresOf, serveDiscoInfo, type DiscoInfo } from '../xmpp/disco-info';
 import type { Received } from '../xmpp/peer';
 import { PeerCapabilities, type Features } from '../xmpp/peer-capabilities';
@@ -30,6 +31,7 @@ export class Network {
   readonly capabilities: PeerCapabilities;
   readonly directory = new RoomDirectory(this.dnsSd);
   readonly rooms = new Rooms({ directory: this.directory, openSocket: openGroupSocket, clock: systemClock });
+  readonly tubes = new Tubes(this.rooms, systemClock);
 
   private described: Partial<Profile> & Pick<Profile, 'status'> = { status: 'avail' };
   private software: DiscoInfo = { name: 'salut-like-cm', features: [] };
