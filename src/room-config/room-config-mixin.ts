@@ -28,7 +28,8 @@ export interface RoomConfigOptions {
   /**
    * Asks the server for changes, which are well typed, mutable and permitted. Return when it has accepted them, and they
    * are applied, except for settings that you have `update`d meanwhile. Throw a TelepathyError, and nothing changes.
-   * Calls never overlap. Without this hook, clients cannot change any setting.
+   * Calls never overlap. Without this hook, clients cannot change any setting. A client may always ask for what holds
+   * already, and settings that are not mutable are then left out of `changes`.
    */
   configure?(changes: Partial<RoomConfig>): Awaitable<void>;
 }
@@ -126,13 +127,25 @@ export class RoomConfigMixin extends ChannelMixin {
     if (changed.length > 0) this.dbus.emitChanged(Object.fromEntries(changed));
   }
 
+  /** Whether the room is known to be as a client wants it. To grant that takes no permission and no server. */
+  private holds(wanted: VariantMap): boolean {
+    const entries = Object.entries(wanted);
+    const isSo = ([name, variant]: (typeof entries)[number]): boolean => {
+      const setting = settingOf(name);
+      return setting !== undefined && unwrap(variant, signatureOf(setting)) === this.config[setting];
+    };
+    return this.retrieved && entries.length > 0 && entries.every(isSo);
+  }
+
   private async configure(wanted: VariantMap): Promise<void> {
     const { options } = this;
+    if (!options.configure && this.holds(wanted)) return;
     if (!options.configure) throw new TelepathyError('NotImplemented', 'rooms cannot be configured on this protocol');
     if (!this.retrieved) throw new TelepathyError('NotAvailable', "the room's configuration is not known yet");
     if (this.settled) throw new TelepathyError('NotAvailable', 'another update is in progress');
+    if (!this.permitted && this.holds(wanted)) return;
     if (!this.permitted) throw new TelepathyError('PermissionDenied', 'you may not configure this room');
-    const changes = parseChanges(wanted, this.mutable);
+    const changes = parseChanges(wanted, this.mutable, this.config);
     if (Object.keys(changes).length === 0) return;
 
     const settled = (this.settled = new Set());
@@ -146,6 +159,10 @@ export class RoomConfigMixin extends ChannelMixin {
   }
 }
 
+function settingOf(property: string): keyof RoomConfig | undefined {
+  return ROOM_SETTINGS.find((each) => propertyOfSetting(each) === property);
+}
+
 function signatureOf(setting: keyof RoomConfig): string {
   return Interface.properties[propertyOfSetting(setting)].signature;
 }
@@ -157,15 +174,21 @@ function readSettingNames(field: string, names: Iterable<keyof RoomConfig>): (ke
   return list;
 }
 
-function parseChanges(wanted: VariantMap, mutable: readonly (keyof RoomConfig)[]): Partial<RoomConfig> {
-  const entries = Object.entries(wanted).map(([name, variant]) => {
-    const setting = ROOM_SETTINGS.find((each) => propertyOfSetting(each) === name);
+/** A setting that cannot be changed is left out if it already has the wanted value. */
+function parseChanges(
+  wanted: VariantMap,
+  mutable: readonly (keyof RoomConfig)[],
+  current: RoomConfig,
+): Partial<RoomConfig> {
+  const entries = Object.entries(wanted).flatMap(([name, variant]) => {
+    const setting = settingOf(name);
     if (!setting) throw new TelepathyError('InvalidArgument', `${name} is not a setting of a room`);
     const signature = signatureOf(setting);
     const value = unwrap(variant, signature);
     if (value === undefined) throw new TelepathyError('InvalidArgument', `${name} must be of type '${signature}'`);
-    if (!mutable.includes(setting)) throw new TelepathyError('NotImplemented', `${name} cannot be changed`);
-    return [setting, value] as const;
+    if (mutable.includes(setting)) return [[setting, value] as const];
+    if (value === current[setting]) return [];
+    throw new TelepathyError('NotImplemented', `${name} cannot be changed`);
   });
   if (mutable.includes('passwordHint') && 'Password' in wanted !== 'PasswordHint' in wanted) {
     throw new TelepathyError('InvalidArgument', 'Password and PasswordHint must be set together');

@@ -85,3 +85,25 @@ test('a failure, or a disconnection in mid-update, changes nothing', async () =>
   server.open();
   expect([await changes(), config.values.limit]).toEqual([[], 0]);
 });
+
+describe('values that hold already', () => {
+  const HOLDING = { Anonymous: new Variant('b', false), Persistent: new Variant('b', false) };
+
+  test('are granted without a hook or a permission, but not before they are known', async () => {
+    const configure = jest.fn();
+    const { config, request } = await room(configure, false);
+    expect(await request(HOLDING)).toBe('NotAvailable');
+    config.markRetrieved();
+    expect(await request(HOLDING)).toBe('no error');
+    expect(await request({ ...HOLDING, ...LIMIT })).toBe('PermissionDenied');
+    expect(configure).not.toHaveBeenCalled();
+    expect(await (await room()).request(HOLDING)).toBe('no error');
+  });
+
+  test('do not stand in the way of a change, and do not reach the hook unless they are mutable', async () => {
+    const configure = jest.fn();
+    const { request } = await room(configure);
+    expect(await request({ ...HOLDING, ...LIMIT, Title: new Variant('s', '') })).toBe('no error');
+    expect(configure.mock.calls).toEqual([[{ limit: 5, title: '' }]]);
+  });
+});
