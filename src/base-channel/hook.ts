@@ -5,6 +5,7 @@ export const authenticationType = Symbol('authenticationType');
 export const channelManagers = Symbol('channelManagers');
 export const closing = Symbol('closing');
 export const discard = Symbol('discard');
+export const handleTypes = Symbol('handleTypes');
 export const interests = Symbol('interests');
 export const mixins = Symbol('mixins');
 export const registering = Symbol('registering');

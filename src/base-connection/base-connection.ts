@@ -65,6 +65,7 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   readonly #lifetime = new Lifetime();
   readonly #mixins: ConnectionMixin[] = [];
   readonly #served = new Map<string, Served>();
+  readonly #suppliedHandles = new Map<HandleType, HandleRepository>();
   readonly #requests: Requests = new Requests((channel) => emitLegacyNewChannel(this.#dbus, channel));
   readonly #contacts = new Contacts(this.#mixins);
   readonly #interests: ClientInterests = new ClientInterests(this, this.#mixins);
@@ -124,9 +125,9 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   }
 
   handles(type: HandleType): HandleRepository {
-    if (type === HandleType.Contact) return this.contactHandles;
-    if (type === HandleType.Room && this[internal.hasRooms]) return this.roomHandles;
-    throw new TelepathyError('NotImplemented', `this connection has no handles of type ${type}`);
+    const repository = this[internal.findHandles](type);
+    if (!repository) throw new TelepathyError('NotImplemented', `this connection has no handles of type ${type}`);
+    return repository;
   }
 
   findChannel(objectPath: string): BaseChannel | undefined {
@@ -194,7 +195,9 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   /** Adds a mixin's interfaces and contact attributes: in the constructor or, if the server decides, in `connect`. */
   protected use<M extends ConnectionMixin>(mixin: M): M {
     this.#checkStillOpenToChange();
+    const repositories = this.#repositoriesFor(mixin);
     for (const added of addInterfaces(this.#served, mixin, this.signal)) this.#registration?.exported.add(added);
+    for (const [type, repository] of repositories) this.#suppliedHandles.set(type, repository);
     this.#mixins.push(mixin);
     this.#endOnRejection(attach(mixin, this));
     for (const manager of mixin[hook.channelManagers] ?? []) this.manage(manager);
@@ -217,8 +220,10 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   }
 
   /** @internal */
-  get [internal.hasRooms](): boolean {
-    return this.#requests.managers.some(({ options }) => options.target === HandleType.Room);
+  [internal.findHandles](type: HandleType): HandleRepository | undefined {
+    if (type === HandleType.Contact) return this.contactHandles;
+    if (type !== HandleType.Room) return this.#suppliedHandles.get(type);
+    return this.#requests.managers.some(({ options }) => options.target === type) ? this.roomHandles : undefined;
   }
 
   /** @internal */
@@ -261,6 +266,15 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   [internal.whenOnBus](action: (bus: Bus) => void): void {
     if (this.#registration) action(this.#registration.bus);
     else this.#awaitingBus.push(action);
+  }
+
+  #repositoriesFor(mixin: ConnectionMixin): (readonly [HandleType, HandleRepository])[] {
+    return ([HandleType.List, HandleType.Group] as const).flatMap((type) => {
+      const normalize = mixin[hook.handleTypes]?.[type];
+      if (!normalize) return [];
+      if (this.#suppliedHandles.has(type)) throw new Error(`another mixin supplies the handles of type ${type}`);
+      return [[type, new HandleRepository(normalize)] as const];
+    });
   }
 
   #endOnRejection(result: unknown): void {

@@ -4,6 +4,7 @@ import { Mixin } from '../base-channel/mixin';
 import { constants, Implementation, type Awaitable, type Handlers, type Served } from '../bus/implementation';
 import type { Handle } from '../handles/handle-repository';
 import type { Descriptor, PropertyValues, ValueOf } from '../spec/descriptor';
+import type { HandleType } from '../spec/generated/connection';
 import type { BaseConnection } from './base-connection';
 import type { ChannelManager } from './channel-manager';
 
@@ -30,6 +31,12 @@ export abstract class ConnectionMixin extends Mixin<BaseConnection> {
 
   /** Channel managers of the mixin's own, which the connection `manage`s when it `use`s the mixin. */
   readonly [hook.channelManagers]?: readonly ChannelManager[];
+
+  /**
+   * Types of handle that the mixin gives the connection, each with its normalizer, whose contract is `normalizeContact`'s.
+   * The connection's `handles(type)` then has their repository. No two mixins can supply the same type.
+   */
+  readonly [hook.handleTypes]?: Readonly<Partial<Record<HandleType.List | HandleType.Group, (id: string) => string>>>;
 
   /** An entry for the protocol's AuthenticationTypes: the type or interface of a channel that may open during `connect`. */
   readonly [hook.authenticationType]?: string;

@@ -5,7 +5,7 @@ import type { Handlers, Implementation } from '../bus/implementation';
 import { wrapProperties } from '../bus/variants';
 import type { HandleRepository } from '../handles/handle-repository';
 import { Channel } from '../spec/generated/channel';
-import { HandleType, type ChannelInfo, type Connection } from '../spec/generated/connection';
+import type { ChannelInfo, Connection, HandleType } from '../spec/generated/connection';
 import type { BaseConnection } from './base-connection';
 import type { Requests } from './requests';
 
@@ -29,9 +29,9 @@ const leftToHandler = new WeakSet<BaseChannel>();
 export function legacyConnectionMethods(connection: BaseConnection, requests: Requests): Deprecated {
   function handles(type: HandleType): HandleRepository {
     connection.checkConnected();
-    if (type === HandleType.Contact || (type === HandleType.Room && connection[internal.hasRooms]))
-      return connection.handles(type);
-    throw new TelepathyError('InvalidArgument', `this connection has no handles of type ${type}`);
+    const repository = connection[internal.findHandles](type);
+    if (!repository) throw new TelepathyError('InvalidArgument', `this connection has no handles of type ${type}`);
+    return repository;
   }
 
   return {

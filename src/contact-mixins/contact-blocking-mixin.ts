@@ -5,6 +5,7 @@ import {
   Intset,
   shape,
   type Awaitable,
+  type ChannelConnection,
   type Handle,
   type Implementation,
 } from '../core';
@@ -61,6 +62,13 @@ export interface ContactBlockingRequests {
 }
 
 const OPTIONS = shape.object(hookShapes('download', 'block', 'blockAndReport', 'unblock'));
+
+const byConnection = new WeakMap<ChannelConnection, ContactBlockingMixin>();
+
+/** The ContactBlockingMixin that a connection uses, if any. */
+export function blockingOf(connection: ChannelConnection): ContactBlockingMixin | undefined {
+  return byConnection.get(connection);
+}
 
 /**
  * ContactBlocking: the contacts that the user refuses to hear from. Enforcing that is the protocol's job.
@@ -136,6 +144,10 @@ export class ContactBlockingMixin extends ConnectionMixin {
     if (!this.isRetrieved || blocked.length + unblocked.length === 0) return;
     this.announce(blocked, unblocked);
     this.followers.tell((follower) => follower.changed?.(blocked, unblocked));
+  }
+
+  protected override attached(): void {
+    byConnection.set(this.connection, this);
   }
 
   protected override connected(): void {

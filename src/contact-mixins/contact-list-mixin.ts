@@ -2,12 +2,15 @@ import {
   checkField,
   ConnectionMixin,
   contactAttributesReply,
+  HandleType,
+  hook,
   inBackground,
   Intset,
   shape,
   TelepathyError,
   toDBusError,
   type Awaitable,
+  type ChannelManager,
   type DBusError,
   type Handle,
   type Implementation,
@@ -23,6 +26,7 @@ import type { ContactListFollower, ContactListRequests } from './contact-list-fo
 import type { ContactListEditor, ContactListOptions } from './contact-list-options';
 import { Followers } from './followers';
 import { hookShapes } from './hook-shapes';
+import { ListChannelManager } from './legacy-lists/list-channel-manager';
 import { isSame, merge, readChange, STRANGER, toWire, type Subscriptions } from './subscriptions';
 import { Turns } from './turns';
 
@@ -34,6 +38,7 @@ const OPTIONS = shape.object({
   persists: FLAG,
   requestUsesMessage: FLAG,
   downloadAtConnection: FLAG,
+  legacyChannels: FLAG,
 });
 const EDITOR = shape.object(
   hookShapes('requestSubscription', 'authorizePublication', 'offerPublication', 'unsubscribe', 'unpublish', 'remove'),
@@ -45,6 +50,11 @@ const EDITOR = shape.object(
  * @sealed
  */
 export class ContactListMixin extends ConnectionMixin {
+  /** @internal */
+  override readonly [hook.channelManagers]?: readonly ChannelManager[];
+  /** @internal */
+  override readonly [hook.handleTypes]?: ConnectionMixin[typeof hook.handleTypes];
+
   private readonly followers = new Followers<ContactListFollower>(
     'retrieved',
     'failed',
@@ -97,7 +107,7 @@ export class ContactListMixin extends ConnectionMixin {
     RemoveContacts: (contacts) => this.requests.remove(contacts),
     Download: () => {
       this.connection.checkConnected();
-      if (!this.downloadsAtConnection) this.download();
+      this.downloadOnDemand();
     },
   });
 
@@ -107,6 +117,11 @@ export class ContactListMixin extends ConnectionMixin {
     if (options.edit) checkField('options.edit', options.edit, EDITOR);
     if (!this.downloadsAtConnection && !options.download) {
       throw new Error('a contact list that is not downloaded at connection needs a download hook');
+    }
+    if (options.legacyChannels) {
+      const channels = new ListChannelManager(this, () => this.downloadOnDemand());
+      this[hook.channelManagers] = [channels];
+      this[hook.handleTypes] = { [HandleType.List]: (name) => channels.normalize(name) };
     }
     const known = (contact: Handle): Subscriptions | undefined => (this.isRetrieved ? this.get(contact) : undefined);
     this.provideAttributes(ContactList, {
@@ -238,6 +253,10 @@ export class ContactListMixin extends ConnectionMixin {
     if (state === this.state) return;
     this.currentState = state;
     this.dbus.emit('ContactListStateChanged', state);
+  }
+
+  private downloadOnDemand(): void {
+    if (!this.downloadsAtConnection) this.download();
   }
 
   private download(): void {

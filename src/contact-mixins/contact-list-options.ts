@@ -33,6 +33,11 @@ export interface ContactListOptions {
   /** False leaves `download` until a client asks for it. True by default. */
   readonly downloadAtConnection?: boolean;
   /**
+   * Also offers the list as the deprecated ContactList channels: `subscribe`, `publish`, `stored` and, if the connection
+   * uses a ContactBlockingMixin, `deny`. None exists until a client asks for it. False by default.
+   */
+  readonly legacyChannels?: boolean;
+  /**
    * Fetches the list and passes it to `update`. The list counts as retrieved when the hook returns, and as failed if it
    * throws. It is called while connected, never twice at once, and never after a success. Without it, call
    * `markRetrieved` yourself.

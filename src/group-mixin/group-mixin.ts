@@ -217,7 +217,8 @@ export class GroupMixin extends ChannelMixin {
 
   /** @internal */
   override [hook.renamed](from: Handle, to: Handle): void {
-    this.rename(from, to);
+    if (!this.options.isList) this.rename(from, to);
+    else if (from === this.self) this.setSelf(to);
     const owned = [...this.specific.owners].filter(([, owner]) => owner === from);
     if (owned.length > 0) this.update({ owners: owned.map(([handle]) => [handle, to]) });
   }

@@ -39,6 +39,12 @@ export interface GroupOptions {
    * handle must never change, and cannot be a promise. Tell `update` whom they stand for, and `setSelf` the user's own.
    */
   isChannelSpecific?(contact: Handle): boolean;
+
+  /**
+   * The group is a list that the user keeps, not a place that they can be in. Their own handle goes to the same hooks as
+   * anyone's, `join` and `leave` are never called, and a contact who is renamed stays listed as before.
+   */
+  readonly isList?: boolean;
 }
 
 export type GroupAction = 'invite' | 'kick' | 'rescind' | 'accept' | 'reject' | 'leave';
@@ -53,7 +59,10 @@ const MESSAGE_FLAGS: Readonly<Record<GroupAction, number>> = {
 };
 
 const HOOKS = ['join', 'invite', 'kick', 'rescind', 'accept', 'reject', 'leave', 'isChannelSpecific'] as const;
-const OPTIONS = shape.object(Object.fromEntries(HOOKS.map((name) => [name, shape.optionalHook])));
+const OPTIONS = shape.object({
+  ...Object.fromEntries(HOOKS.map((name) => [name, shape.optionalHook])),
+  isList: shape.optional('b'),
+});
 
 /** The flags that follow from the options. Throws if an option is not valid. */
 export function initialFlags(options: GroupOptions): number {

@@ -73,13 +73,13 @@ export class GroupRequests {
     }
   }
 
-  /** Where the contacts stand. `self` is undefined unless the user is among them. */
+  /** Where the contacts stand. `self` is undefined unless the user is among them, and the group is no list. */
   private sort(contacts: readonly Handle[]) {
     const { group, channel } = this;
     channel.connection.contactHandles.check(contacts);
     const distinct = new Set(contacts);
     const standingOf = (contact: Handle): Standing | 'none' => group.standingOf(contact) ?? 'none';
-    const self = distinct.delete(group.selfHandle) ? standingOf(group.selfHandle) : undefined;
+    const self = !this.hooks.isList && distinct.delete(group.selfHandle) ? standingOf(group.selfHandle) : undefined;
     const others = (standing: Standing | 'none'): Handle[] =>
       [...distinct].filter((each) => standingOf(each) === standing);
     return { others, self };

@@ -30,7 +30,8 @@ export interface RosterConnection {
 
 /** Shows clients who is on the LAN and what each publishes, and publishes what clients set for the user. */
 export class Roster {
-  private readonly list = new ContactListMixin();
+  // Sugar reads its neighbourhood from the `subscribe` channel.
+  private readonly list = new ContactListMixin({ legacyChannels: true });
   private readonly aliases = new AliasMixin({ setOwn: (nickname) => this.describe({ nickname }) });
   private readonly presence = new PresenceMixin<StatusName>({
     statuses: STATUSES,
