@@ -24,6 +24,8 @@ export interface ChannelRegistry {
   nextNumber(): number;
   /** Puts the channel on the bus and tells clients of it. */
   add(channel: BaseChannel, implementations: Iterable<Served>): ExportedObject;
+  /** Tells the connection's mixins of a channel that has been added, and knows it. */
+  shown(channel: BaseChannel): void;
   /** Tells clients that the channel has gone. */
   remove(channel: BaseChannel): void;
 }
@@ -235,6 +237,7 @@ export class BaseChannel<C extends ChannelConnection = ChannelConnection> {
     if (this.#exported || this.signal.aborted) return;
     this[internal.checkType]();
     this.#exported = this.#registry.add(this, this.#served.values());
+    this.#registry.shown(this);
   }
 
   /** @internal Its request has failed. Messages that came meanwhile still reach the user. */

@@ -2,6 +2,7 @@
 
 import type { VariantMap } from '../spec/variant';
 import type { BaseChannel } from './base-channel';
+import type { ChannelMixin } from './channel-mixin';
 import * as internal from './internal';
 
 /** Whether clients can see the channel: it has been announced, and has not closed. */
@@ -17,6 +18,11 @@ export function untilClosed(channel: BaseChannel): AbortSignal | undefined {
 /** The properties that the channel is announced with, by qualified name. */
 export function immutablePropertiesOf(channel: BaseChannel): VariantMap {
   return channel[internal.immutableProperties];
+}
+
+/** The mixins that the channel uses, in that order. */
+export function mixinsOf(channel: BaseChannel): ChannelMixin[] {
+  return [...channel[internal.mixins]];
 }
 
 /**

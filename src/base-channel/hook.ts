@@ -2,6 +2,7 @@
 // hook never takes a name that an author's subclass uses for something else.
 
 export const authenticationType = Symbol('authenticationType');
+export const channelAnnounced = Symbol('channelAnnounced');
 export const channelManagers = Symbol('channelManagers');
 export const closing = Symbol('closing');
 export const discard = Symbol('discard');

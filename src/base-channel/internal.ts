@@ -33,5 +33,6 @@ export const open = Symbol('open');
 export const protocolImplementations = Symbol('protocolImplementations');
 export const register = Symbol('register');
 export const rename = Symbol('rename');
+export const requestChannel = Symbol('requestChannel');
 export const unique = Symbol('unique');
 export const whenOnBus = Symbol('whenOnBus');

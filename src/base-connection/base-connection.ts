@@ -1,5 +1,6 @@
 import type { BaseChannel } from '../base-channel/base-channel';
 import type { ChannelConnection } from '../base-channel/channel-connection';
+import type { ChannelRequest } from '../base-channel/channel-request';
 import * as hook from '../base-channel/hook';
 import * as internal from '../base-channel/internal';
 import { addInterfaces, attach, notifyEach } from '../base-channel/mixin';
@@ -66,7 +67,7 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   readonly #mixins: ConnectionMixin[] = [];
   readonly #served = new Map<string, Served>();
   readonly #suppliedHandles = new Map<HandleType, HandleRepository>();
-  readonly #requests: Requests = new Requests((channel) => emitLegacyNewChannel(this.#dbus, channel));
+  readonly #requests: Requests = new Requests((channel) => emitLegacyNewChannel(this.#dbus, channel), this.#mixins);
   readonly #contacts = new Contacts(this.#mixins);
   readonly #interests: ClientInterests = new ClientInterests(this, this.#mixins);
   /** What the constructor asked for that needs the bus. */
@@ -229,6 +230,11 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   /** @internal */
   get [internal.channelClasses](): RequestableChannelClass[] {
     return this.#requests.channelClasses;
+  }
+
+  /** @internal */
+  [internal.requestChannel](properties: VariantMap, mode: ChannelRequest['mode']): Promise<BaseChannel> {
+    return this.#requests.obtain(properties, mode);
   }
 
   /** @internal What the mixins add to the Protocol object. */

@@ -1,5 +1,6 @@
 // These are functions, not methods, so that they take no name from an author's subclass of BaseConnection.
 
+import type { BaseChannel } from '../base-channel/base-channel';
 import type { ChannelConnection } from '../base-channel/channel-connection';
 import * as internal from '../base-channel/internal';
 import type { Bus } from '../bus/bus';
@@ -16,6 +17,19 @@ export function busOf(connection: ChannelConnection): Bus {
 /** The kinds of channel that clients can request of the connection. */
 export function channelClassesOf(connection: BaseConnection): RequestableChannelClass[] {
   return connection[internal.channelClasses];
+}
+
+/**
+ * Asks for a channel on a client's behalf, as CreateChannel or EnsureChannel does, and rejects with the same errors.
+ *
+ * @param properties - The request, by qualified name: see `wrapProperties`.
+ */
+export function requestChannel(
+  connection: ChannelConnection,
+  properties: VariantMap,
+  mode: 'create' | 'ensure',
+): Promise<BaseChannel> {
+  return asConnection(connection)[internal.requestChannel](properties, mode);
 }
 
 /**

@@ -1,3 +1,4 @@
+import type { BaseChannel } from '../base-channel/base-channel';
 import * as hook from '../base-channel/hook';
 import * as internal from '../base-channel/internal';
 import { Mixin } from '../base-channel/mixin';
@@ -47,6 +48,9 @@ export abstract class ConnectionMixin extends Mixin<BaseConnection> {
    * and is never after its end. A throw is logged.
    */
   readonly [hook.interests]?: Readonly<Record<string, (wanted: boolean) => Awaitable<void>>>;
+
+  /** Called just after clients are told of any of the connection's channels, and again if it reopens. A throw is logged. */
+  [hook.channelAnnounced]?(channel: BaseChannel): Awaitable<void>;
 
   /** @internal Returns what `connected` does, which may be a promise. */
   [internal.notifyConnected](): unknown {

@@ -1,7 +1,9 @@
 import type { BaseChannel, ChannelRegistry } from '../base-channel/base-channel';
 import type { ChannelMixin } from '../base-channel/channel-mixin';
 import { ChannelRequest } from '../base-channel/channel-request';
+import * as hook from '../base-channel/hook';
 import * as internal from '../base-channel/internal';
+import { notifyEach } from '../base-channel/mixin';
 import type { Implementation, Served } from '../bus/implementation';
 import { DeferredReply } from '../bus/method-call';
 import type { ExportedObject } from '../bus/object-tree';
@@ -37,7 +39,10 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
   );
 
   /** @param announced - Called after each NewChannels, for the older signal that must follow it. */
-  constructor(private readonly announced: (channel: BaseChannel) => void) {
+  constructor(
+    private readonly announced: (channel: BaseChannel) => void,
+    private readonly mixins: readonly ConnectionMixin[],
+  ) {
     super();
   }
 
@@ -67,6 +72,14 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
     return reply;
   }
 
+  /** As `request`, for the connection's own code. */
+  obtain(properties: VariantMap, mode: ChannelRequest['mode']): Promise<BaseChannel> {
+    return new Promise((succeed, fail) => {
+      this.connection.checkConnected();
+      this.queue.submit({ request: new ChannelRequest(properties, mode, this.connection), succeed, fail });
+    });
+  }
+
   /** The mixins of every channel, announced or not. */
   get channelMixins(): ChannelMixin[] {
     return this.managers.flatMap((manager) => [...manager].flatMap((channel) => channel[internal.mixins]));
@@ -94,6 +107,10 @@ export class Requests extends ConnectionMixin implements ChannelRegistry {
     this.dbus.emit('NewChannels', [details]);
     this.announced(channel);
     return exported;
+  }
+
+  shown(channel: BaseChannel): void {
+    notifyEach(this.mixins, (mixin) => mixin[hook.channelAnnounced]?.(channel));
   }
 
   remove(channel: BaseChannel): void {
