@@ -44,7 +44,7 @@ export { hook };
 export { BaseChannel } from '../base-channel/base-channel';
 export type { ChannelInit } from '../base-channel/base-channel';
 export type { ChannelConnection } from '../base-channel/channel-connection';
-export { endChannel, immutablePropertiesOf, isOnBus, untilClosed } from '../base-channel/channel-functions';
+export { endChannel, immutablePropertiesOf, isOnBus, mixinsOf, untilClosed } from '../base-channel/channel-functions';
 export { ChannelMixin } from '../base-channel/channel-mixin';
 export type { CloseCause } from '../base-channel/channel-mixin';
 export type { ChannelRequest } from '../base-channel/channel-request';
@@ -64,6 +64,7 @@ export {
   channelClassesOf,
   contactAttributesReply,
   renameContact,
+  requestChannel,
 } from '../base-connection/connection-functions';
 export { ConnectionMixin } from '../base-connection/connection-mixin';
 export type { AttributeGetters } from '../base-connection/connection-mixin';
