@@ -12,6 +12,8 @@ export interface RoomListener {
   message(sender: string, message: ChatMessage, id: string | undefined): void;
   /** Others' edits have changed these settings. */
   changed(settings: readonly Setting[]): void;
+  /** The room was hidden, and is advertised again. */
+  revealed?(): void;
   /** The room cannot be entered, and has been left. */
   failed(error: RoomError): void;
 }

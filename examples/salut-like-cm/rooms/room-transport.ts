@@ -32,6 +32,7 @@ export class RoomTransport {
   private tuned?: Group;
   private spelling: string;
   private sighted = false;
+  private concealed = false;
   private advertisement?: Lifetime;
   private tuning = Promise.resolve();
 
@@ -66,6 +67,17 @@ export class RoomTransport {
     return this.sighted;
   }
 
+  /** While it is true, `advertise` tells the LAN nothing. */
+  get hidden(): boolean {
+    return this.concealed;
+  }
+
+  set hidden(hidden: boolean) {
+    if (hidden === this.concealed) return;
+    this.concealed = hidden;
+    if (this.advertisement) this.advertise();
+  }
+
   send(datagram: Buffer): void {
     this.socket?.send(datagram);
   }
@@ -83,7 +95,7 @@ export class RoomTransport {
     const previous = this.advertisement;
     this.advertisement = new Lifetime(this.lifetime.signal);
     // In this order, the records that stay the same get no goodbye.
-    this.options.directory.advertise(this.name, this.current, this.advertisement.signal);
+    if (!this.concealed) this.options.directory.advertise(this.name, this.current, this.advertisement.signal);
     previous?.abort();
   }
 

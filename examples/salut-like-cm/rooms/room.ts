@@ -65,6 +65,8 @@ export class Room {
   private arrival?: number;
   private expectsCompany: boolean;
   private hasEntered = false;
+  /** The room stays advertised until all of these have aborted. */
+  private publicity: AbortSignal[] = [];
   private endEntry?: () => void;
   /** Resolves when we are in the room, or have given up. */
   private readonly entry = new Promise<void>((resolve) => (this.endEntry = resolve));
@@ -165,6 +167,24 @@ export class Room {
     return this.settings.merge(edits);
   }
 
+  /** Every member advertises a room, so only one who is alone in it can hide it. */
+  get canHide(): boolean {
+    return this.others.size === 0 && this.publicity.every(({ aborted }) => aborted);
+  }
+
+  /** Stops advertising the room, if `canHide`, until `reveal` or until someone joins. */
+  hide(): void {
+    if (this.canHide) this.transport.hidden = true;
+  }
+
+  /** Advertises a hidden room again. With a signal, it cannot be hidden until that aborts. */
+  reveal(until?: AbortSignal): void {
+    if (until) this.publicity = [...this.publicity.filter(({ aborted }) => !aborted), until];
+    if (!this.transport.hidden || this.signal.aborted) return;
+    this.transport.hidden = false;
+    this.listener.revealed?.();
+  }
+
   /** An invitation says that there is a room of this name in `group`. */
   heardOf({ address, port }: Group): void {
     this.transport.consider({ addresses: [address], ports: [port] });
@@ -244,6 +264,7 @@ export class Room {
   private gain(names: readonly string[]): void {
     if (names.length === 0) return;
     for (const name of names) this.others.add(name);
+    this.reveal();
     this.listener.joined(names);
     this.review();
     // Each side of a merge is new to the other, and any one member may be about to crash, so all of them tell.

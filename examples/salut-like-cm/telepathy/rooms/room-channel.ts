@@ -8,10 +8,12 @@ import {
   RoomConfigMixin,
   RoomMixin,
   SubjectMixin,
+  TelepathyError,
   TextMixin,
   type ChannelInit,
   type Handle,
   type OutgoingMessage,
+  type RoomConfig,
 } from 'telepathy-ts';
 import type { LinkLocalConnection } from '../../link-local-connection';
 import type { Group } from '../../rooms/group';
@@ -45,8 +47,8 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
   );
   private readonly config = this.use(
     new RoomConfigMixin({
-      mutable: ['title', 'description'],
-      configure: ({ title, description }) => this.show(this.inRoom((room) => room.set({ title, description }))),
+      mutable: ['title', 'description', 'private'],
+      configure: (changes) => this.inRoom((room) => this.configure(room, changes)),
     }),
   );
   private readonly guests = new GuestList(this.connection, this.group, this.signal);
@@ -110,6 +112,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
         // A member who stopped reading would hold up the whole room, so the only way to hear no more is to leave.
         if (this.backlogged) this.drop(new RoomError('unavailable', 'too many messages are unread'));
       },
+      revealed: () => this.config.update({ private: false }),
       changed: (settings) => this.show(settings),
       failed: (error) => this.drop(error),
     };
@@ -120,6 +123,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
     const { members, remotePending } = this.group;
     void this.room?.leave();
     this.room = undefined;
+    this.config.update({ private: false });
     this.group.update({
       removed: [...members, ...remotePending],
       reason: Reason.Error,
@@ -139,6 +143,15 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
 
   private async invite(guests: readonly Handle[], message: string): Promise<void> {
     await Promise.all(guests.map((guest) => this.inRoom((room) => this.guests.invite(guest, room, message))));
+  }
+
+  private configure(room: Room, { title, description, private: hidden }: Partial<RoomConfig>): void {
+    if (hidden && !room.canHide) {
+      throw new TelepathyError('PermissionDenied', 'a room that is shared with others cannot be made private');
+    }
+    this.show(room.set({ title, description }));
+    if (hidden) room.hide();
+    else if (hidden === false) room.reveal();
   }
 
   private show(settings: readonly Setting[]): void {

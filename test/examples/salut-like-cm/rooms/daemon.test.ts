@@ -44,6 +44,33 @@ describeWithPeers([], 'rooms in salut-like-cm', () => {
   beforeEach(async () => (lan = await Lan.start()));
   afterEach(() => lan.close());
 
+  test("the configuration that Sugar asks for is granted to a room's founder, and lasts until someone joins", async () => {
+    const [one, two] = [await lan.addHost('one'), await lan.addHost('two')];
+    const [ada, bob] = await Promise.all([User.online(one, 'ada'), User.online(two, 'bob')]);
+    const enter = async (user: User) => {
+      const [, path] = await user.connection.call(Requests, 'EnsureChannel', [
+        channelRequest('story', HandleType.Room),
+      ]);
+      await moved(user, user.id);
+      return user.at(path);
+    };
+    const wanted = wrapProperties(RoomConfig, {
+      Anonymous: false,
+      InviteOnly: false,
+      Persistent: false,
+      Private: true,
+    });
+
+    const hers = await enter(ada);
+    await hers.call(RoomConfig, 'UpdateConfiguration', [wanted]);
+    expect(await hers.get(RoomConfig, 'Private')).toBe(true);
+    await enter(bob);
+    await changed(ada, 'Private', false);
+    await expect(hers.call(RoomConfig, 'UpdateConfiguration', [wanted])).rejects.toMatchObject({
+      code: 'PermissionDenied',
+    });
+  });
+
   test('a chat becomes a room, over two links with no default route', async () => {
     const add = (name: string) => lan.addHost(name, { links: [0, 1], defaultRoute: false });
     const [ada, bob] = await Promise.all([User.online(await add('one'), 'ada'), User.online(await add('two'), 'bob')]);

@@ -237,3 +237,24 @@ describe('the directory', () => {
     expect(list()).toHaveLength(MAX_LISTED_ROOMS);
   });
 });
+
+test('a hidden room is not listed, until it is revealed or someone joins', async () => {
+  const listed = world.addHost('cy').directory.browse(forever);
+  const listedAfter = async (action: () => unknown) => {
+    action();
+    await world.run(20);
+    return listed();
+  };
+  const { room } = enter('ada');
+  const publicity = new Lifetime();
+  expect(await listedAfter(() => room.hide())).toEqual([]);
+  expect(await listedAfter(() => room.reveal(publicity.signal))).toEqual(['lounge']);
+  expect(room.canHide).toBe(false);
+  publicity.abort();
+  expect(await listedAfter(() => room.hide())).toEqual([]);
+
+  const bob = enter('bob');
+  await world.run(20);
+  expect(room.canHide).toBe(false);
+  expect(await listedAfter(() => bob.room.leave())).toEqual(['lounge']);
+});
