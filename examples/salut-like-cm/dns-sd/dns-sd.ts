@@ -17,8 +17,11 @@ export interface Service extends Link {
   readonly type: string;
 }
 
-/** TXT pairs by lower-case key. Bytes that are not UTF-8 are replaced, and a key with no `=` has the value ''. */
-export type Txt = ReadonlyMap<string, string>;
+/**
+ * TXT pairs by lower-case key. A value that arrives is a string if it is UTF-8 and bytes if not, so read it with
+ * `textOf` or `bytesOf`. A key with no `=` has the value ''.
+ */
+export type Txt = ReadonlyMap<string, string | Buffer>;
 
 export interface Resolution {
   /** The SRV target, to be passed to `lookUp` as it is. */
@@ -38,8 +41,10 @@ export interface Advertisement {
   /** The instance label to try. `attempt` starts at 1 and rises with each conflict. */
   name(attempt: number): string;
   readonly port: number;
-  /** A pair too long for a TXT string is cut on a character boundary. */
+  /** Text too long for a TXT string is cut on a character boundary. Bytes must fit. */
   readonly txt: Txt;
+  /** For how many seconds browsers list the service without hearing from us. By default, 75 minutes. */
+  readonly ttl?: number;
   /** A conflict found after `publish` resolved has moved the service to another name. */
   renamed?(name: string): void;
 }

@@ -27,9 +27,9 @@ export class PublishedService implements Publication {
     host: string,
     private readonly listener: PublicationListener,
   ) {
-    const { type, port, txt } = advertisement;
+    const { type, port, txt, ttl } = advertisement;
     if (!Number.isInteger(port) || port < 0 || port > 0xffff) throw new RangeError(`${port} is not a port`);
-    this.service = { instance: this.candidate(), type, host, port, txt: encodeTxt(txt) };
+    this.service = { instance: this.candidate(), type, host, port, ttl, txt: encodeTxt(txt) };
   }
 
   get name(): string {

@@ -14,6 +14,8 @@ export interface ServiceDescription {
   readonly host: string;
   readonly port: number;
   readonly txt: readonly ByteString[];
+  /** Of the PTR record. */
+  readonly ttl?: number;
   readonly attachment?: ByteString;
 }
 
@@ -35,10 +37,10 @@ export function attachmentRecords({ instance, type, attachment: data }: ServiceD
 
 /** All that a link needs to find the service and reach it. */
 export function serviceRecords(service: ServiceDescription, { family, addresses }: Transport): DnsRecord[] {
-  const { instance, type, host } = service;
+  const { instance, type, host, ttl = OTHER_TTL } = service;
   const addressType = family === 'IPv4' ? 'A' : 'AAAA';
   return [
-    { name: typeName(type), type: 'PTR', ttl: OTHER_TTL, flush: false, data: serviceName(instance, type) },
+    { name: typeName(type), type: 'PTR', ttl, flush: false, data: serviceName(instance, type) },
     ...ownRecords(service),
     ...addresses.map((data): DnsRecord => ({ name: host, type: addressType, ttl: HOST_TTL, flush: true, data })),
     { name: SERVICE_TYPES, type: 'PTR', ttl: OTHER_TTL, flush: false, data: typeName(type) },

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { Txt } from './dns-sd';
 import { cutUtf8, foldCase } from './names';
 import type { ByteString } from './records';
@@ -9,11 +10,15 @@ const MAX_RECORD_BYTES = 8000;
 /** RFC 6763 section 6.4: printable ASCII other than `=`. */
 const KEY = /^[ -<>-~]{1,254}$/;
 
-/** Cuts each pair to fit its string. Throws if a key is invalid or the whole is too large to send. */
+/** Cuts text to fit its string. Throws if a key is invalid, or if bytes or the whole are too large to send. */
 export function encodeTxt(txt: Txt): ByteString[] {
   const strings = Array.from(txt, ([key, value]) => {
     if (!KEY.test(key)) throw new RangeError(`${JSON.stringify(key)} cannot be a TXT key`);
-    return cutUtf8(`${key}=${value}`, MAX_STRING_BYTES).toString('latin1');
+    if (typeof value === 'string') return cutUtf8(`${key}=${value}`, MAX_STRING_BYTES).toString('latin1');
+    const pair = `${key}=${value.toString('latin1')}`;
+    if (pair.length > MAX_STRING_BYTES)
+      throw new RangeError(`${value.length} bytes are too many for the TXT key ${key}`);
+    return pair;
   });
   if (strings.join('').length + strings.length > MAX_RECORD_BYTES) {
     throw new RangeError(`A TXT record cannot be over ${MAX_RECORD_BYTES} bytes`);
@@ -24,11 +29,23 @@ export function encodeTxt(txt: Txt): ByteString[] {
 
 /** RFC 6763 section 6.4: keys have no case, the first of a key counts, and a string with no key is skipped. */
 export function decodeTxt(strings: readonly ByteString[]): Txt {
-  const txt = new Map<string, string>();
+  const txt = new Map<string, string | Buffer>();
   for (const string of strings) {
-    const [spelling = '', ...value] = Buffer.from(string, 'latin1').toString().split('=');
-    const key = foldCase(spelling);
-    if (key !== '' && !txt.has(key)) txt.set(key, value.join('='));
+    const [spelling = '', ...rest] = string.split('=');
+    const key = foldCase(Buffer.from(spelling, 'latin1').toString());
+    const value = Buffer.from(rest.join('='), 'latin1');
+    if (key !== '' && !txt.has(key)) txt.set(key, isUtf8(value) ? value.toString() : value);
   }
   return txt;
+}
+
+/** A value as text, or '' if there is none. What is not UTF-8 is replaced, and so is NUL, which D-Bus cannot carry. */
+export function textOf(txt: Txt, key: string): string {
+  return txt.get(key)?.toString().replaceAll('\0', '\uFFFD') ?? '';
+}
+
+/** A value exactly as it was sent. */
+export function bytesOf(txt: Txt, key: string): Buffer | undefined {
+  const value = txt.get(key);
+  return typeof value === 'string' ? Buffer.from(value) : value;
 }

@@ -1,3 +1,5 @@
+import type { Activity } from '../activities/activity';
+import { ACTIVITY_NS, decodeProperties, encodeProperties } from '../activities/activity-stanzas';
 import { cutUtf8 } from '../dns-sd/names';
 import { xml, type Element } from '../xmpp/element';
 import { NS } from '../xmpp/namespaces';
@@ -13,9 +15,11 @@ export interface Invitation {
   readonly room: string;
   readonly group: Group;
   readonly reason: string;
+  /** What Sugar shares in the room, if anything. */
+  readonly activity?: Activity;
 }
 
-export function encodeInvitation({ room, group, reason }: Invitation): Element {
+export function encodeInvitation({ room, group, reason, activity }: Invitation): Element {
   return xml(
     'message',
     { type: 'normal' },
@@ -27,6 +31,7 @@ export function encodeInvitation({ room, group, reason }: Invitation): Element {
       reason ? xml('reason', {}, reason) : undefined,
       xml('address', {}, group.address),
       xml('port', {}, String(group.port)),
+      activity && encodeProperties(activity),
     ),
   );
 }
@@ -45,5 +50,6 @@ export function decodeInvitation(stanza: Element): Invitation | undefined {
   if (!isRoomName(room)) throw new RoomError('invalid', ROOM_NAME_RULE);
   if (!isGroupAddress(address)) throw new RoomError('invalid', 'its address is not an IPv4 multicast group');
   if (!isGroupPort(port)) throw new RoomError('invalid', 'its port is not from 1024 to 65535');
-  return { room, group: { address, port }, reason: field('reason') };
+  const activity = decodeProperties(room, invite.child('properties', ACTIVITY_NS));
+  return { room, group: { address, port }, reason: field('reason'), activity };
 }

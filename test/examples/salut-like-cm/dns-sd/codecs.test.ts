@@ -82,7 +82,7 @@ describe('TXT', () => {
 
   test('odd strings are read as RFC 6763 says', () => {
     const txt = decodeTxt(['', '=x', 'Flag', 'a=1=\n2', 'A=3', 'bad=\xff!']);
-    expect(Object.fromEntries(txt)).toEqual({ flag: '', a: '1=\n2', bad: '\ufffd!' });
+    expect(Object.fromEntries(txt)).toEqual({ flag: '', a: '1=\n2', bad: Buffer.from([0xff, 0x21]) });
   });
 
   test('what cannot be sent is refused', () => {
