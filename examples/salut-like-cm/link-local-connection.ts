@@ -18,6 +18,7 @@ import { FileManager } from './telepathy/files/file-manager';
 import { RoomListChannel } from './telepathy/rooms/room-list-channel';
 import { RoomManager } from './telepathy/rooms/room-manager';
 import { Roster } from './telepathy/roster/roster';
+import { Sugar } from './telepathy/sugar/sugar';
 import { decodeChat } from './xmpp/chat-message';
 import type { Received } from './xmpp/peer';
 
@@ -34,11 +35,12 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
   readonly roomLists: ChannelManager<RoomListChannel> = this.manage(
     new ChannelManager({ type: ChannelType.RoomList, target: HandleType.None, channel: RoomListChannel }),
   );
+  private readonly sugar: Sugar = new Sugar(this, this.rooms);
   private opened?: Network;
 
   constructor(init: ConnectionInit) {
     super(init);
-    for (const mixin of this.roster.mixins) this.use(mixin);
+    for (const mixin of [...this.roster.mixins, ...this.sugar.mixins]) this.use(mixin);
   }
 
   /** Opened on first use, which is in `connect`. */
@@ -55,6 +57,7 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     this.network.contacts.watch({
       gone: ({ name }) => this.chats.lookUp(name)?.contactLeft(),
     });
+    this.sugar.start(this.network);
     this.roster.start();
     const selfId = await this.network.join(publishedName(this.parameters));
     this.roster.joined(selfId);
@@ -77,6 +80,8 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
 
   private receive({ contact, stanza }: Received): void {
     const handle = this.contactHandles.ensure(contact);
+    const { invitations, roomNames } = this.network.activities;
+    invitations.receive(contact, stanza);
     let invitation: Invitation | undefined;
     try {
       invitation = decodeInvitation(stanza);
@@ -84,7 +89,7 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
       return log.warning(`Refused an invitation from ${contact}: ${messageOf(error)}`);
     }
     // One invitation too many is still shown, as the text that it carries for clients without rooms.
-    if (invitation && this.rooms.offer(handle, invitation)) return;
+    if (invitation && this.rooms.offer(handle, invitation, roomNames)) return;
 
     const chat = decodeChat(stanza);
     // Typing alone does not open a window.

@@ -1,3 +1,4 @@
+import { Activities } from '../activities/activities';
 import { ContactManager } from '../contacts/contact-manager';
 import { PRESENCE_SERVICE, profileFromTxt, txtFromProfile, type Profile } from '../contacts/profile';
 import type { Publication, Txt } from '../dns-sd/dns-sd';
@@ -29,6 +30,7 @@ export class Network {
   readonly contacts: ContactManager;
   readonly switchboard: Switchboard;
   readonly capabilities: PeerCapabilities;
+  readonly activities: Activities;
   readonly directory = new RoomDirectory(this.dnsSd);
   readonly rooms = new Rooms({ directory: this.directory, openSocket: openGroupSocket, clock: systemClock });
   readonly tubes = new Tubes(this.rooms, systemClock);
@@ -44,6 +46,8 @@ export class Network {
   ) {
     this.contacts = new ContactManager(this.dnsSd, signal);
     this.switchboard = new Switchboard({ contacts: this.contacts, message: (received) => listener.message(received) });
+    const { dnsSd, contacts, switchboard, rooms } = this;
+    this.activities = new Activities({ dnsSd, contacts, switchboard, rooms, clock: systemClock }, signal);
     const { iq } = this.switchboard;
     this.capabilities = new PeerCapabilities({ contacts: this.contacts, iq, guess: guessFeatures }, signal);
     serveDiscoInfo(iq, () => this.software);
@@ -76,6 +80,7 @@ export class Network {
       this.signal,
     );
     this.contacts.start(this.publication.name);
+    this.activities.start();
     return this.publication.name;
   }
 

@@ -6,7 +6,6 @@ import {
   type Handle,
 } from 'telepathy-ts';
 import type { LinkLocalConnection } from '../../link-local-connection';
-import { encodeInvitation } from '../../rooms/invitation';
 import type { Room } from '../../rooms/room';
 import { systemClock } from '../../scheduling/clock';
 import { telepathyErrorOf } from '../telepathy-error-of';
@@ -35,17 +34,28 @@ export class GuestList {
     const name = contactHandles.inspect(guest);
     if (!network.contacts.get(name)?.online) throw new TelepathyError('Offline', `${name} is offline`);
 
+    this.group.permit({ rescind: network.activities.own(room.name) !== undefined });
     this.group.update({ remotePending: [guest], actor: selfHandle, reason: Reason.Invited, message: reason });
     const expire = (): void => this.giveUp(guest, { reason: Reason.NoAnswer });
     this.deadlines.get(guest)?.();
     this.deadlines.set(guest, systemClock.after(ANSWER_TIMEOUT, expire, this.signal));
     try {
-      await network.switchboard.send(name, encodeInvitation({ ...(await room.whereabouts()), reason }));
+      await network.activities.guestsOf(room.name).invite(name, reason);
     } catch (failure) {
       const error = telepathyErrorOf(failure);
       this.giveUp(guest, { reason: Reason.Error, error });
       throw error;
     }
+  }
+
+  /** Takes invitations back. The protocol has a word for that only in an activity. */
+  rescind(guests: readonly Handle[], room: Room): void {
+    const { network, contactHandles, selfHandle } = this.connection;
+    const activity = network.activities.own(room.name);
+    if (!activity) throw new TelepathyError('NotAvailable', `${room.name} has no activity any more`);
+    const names = guests.map((guest) => contactHandles.inspect(guest));
+    network.activities.guestsOf(room.name).withdraw(activity, names);
+    for (const guest of guests) this.giveUp(guest, { actor: selfHandle });
   }
 
   private giveUp(guest: Handle, details: ChangeDetails): void {

@@ -3,6 +3,7 @@ import {
   ChannelGroupChangeReason as Reason,
   ConferenceMixin,
   DeliveryStatus,
+  endChannel,
   GroupMixin,
   onAbort,
   RoomConfigMixin,
@@ -38,6 +39,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
   private readonly group: GroupMixin = this.use(
     new GroupMixin({
       invite: (contacts, message) => this.invite(contacts, message),
+      rescind: (contacts) => this.inRoom((room) => this.guests.rescind(contacts, room)),
       join: () => this.enter(),
       messages: ['invite'],
     }),
@@ -62,6 +64,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
     this.use(new RoomMixin());
     this.use(new ConferenceMixin(this.group));
     this.subject.permit(false);
+    this.group.permit({ rescind: false });
     onAbort(this.signal, () => void this.room?.leave());
   }
 
@@ -71,11 +74,20 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
   }
 
   /** Nothing is opened or sent until the user accepts. */
-  invited(inviter: Handle, { group, reason: message }: Invitation): void {
+  invited(inviter: Handle, { group, reason: message, activity }: Invitation): void {
     if (this.room) return this.room.heardOf(group);
     this.invitedTo = group;
     this.group.permit({ invite: false });
     this.group.invited(inviter, message);
+    if (!activity) return;
+    const { network, contactHandles } = this.connection;
+    network.activities.invitations.add(contactHandles.inspect(inviter), activity, () => this.uninvited(), this.signal);
+  }
+
+  private uninvited(): void {
+    if (!this.unanswered) return;
+    this.group.update({ removed: [this.selfHandle], actor: this.initiatorHandle });
+    void endChannel(this);
   }
 
   /** Starts to enter the room, unless that has been done. */
@@ -103,8 +115,10 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
       joined: (names) => this.group.update({ members: this.handlesOf(names) }),
       left: (names, why) => {
         const removed = this.handlesOf(names);
-        if (why === 'failed') this.group.update({ removed, reason: Reason.Offline });
-        else for (const actor of removed) this.group.update({ removed: [actor], actor });
+        if (why === 'left') return removed.forEach((actor) => this.group.update({ removed: [actor], actor }));
+        this.group.update({ removed, reason: Reason.Offline });
+        // A room notices a crash long before DNS-SD does.
+        for (const name of names) this.connection.network.contacts.reconfirm(name);
       },
       message: (sender, message, token) => {
         const handle = this.handleOf(sender);

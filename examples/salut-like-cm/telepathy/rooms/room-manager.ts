@@ -1,4 +1,5 @@
 import { ChannelManager, ChannelType, ConferenceMixin, HandleType, RoomMixin, type Handle } from 'telepathy-ts';
+import type { NameBudget } from '../../contacts/name-budget';
 import type { Invitation } from '../../rooms/invitation';
 import { RoomChannel } from './room-channel';
 
@@ -17,8 +18,8 @@ export class RoomManager extends ChannelManager<RoomChannel> {
     });
   }
 
-  /** Shows an invitation to the user. Returns false if too many await an answer already. */
-  offer(inviter: Handle, invitation: Invitation): boolean {
+  /** Shows an invitation to the user. Returns false if too many await an answer, or have named new rooms, already. */
+  offer(inviter: Handle, invitation: Invitation, roomNames: NameBudget): boolean {
     const open = this.lookUp(invitation.room);
     if (open) {
       open.invited(inviter, invitation);
@@ -28,6 +29,7 @@ export class RoomManager extends ChannelManager<RoomChannel> {
     const waiting = [...this].filter(({ unanswered }) => unanswered);
     const theirs = waiting.filter(({ initiatorHandle }) => initiatorHandle === inviter);
     if (waiting.length >= MAX_INVITATIONS || theirs.length >= MAX_INVITATIONS_PER_CONTACT) return false;
+    if (!roomNames.admit(invitation.room, this.connection.contactHandles.inspect(inviter))) return false;
     this.add({ target: this.connection.roomHandles.ensure(invitation.room), initiator: inviter }, (init) => {
       const channel = new RoomChannel(init);
       channel.invited(inviter, invitation);
