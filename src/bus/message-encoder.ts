@@ -4,17 +4,17 @@ import {
   Field,
   FIELDS_LENGTH_OFFSET,
   FIXED_HEADER_BYTES,
+  PROTOCOL_VERSION,
   REMEMBERED_HEADERS,
   SERIAL_OFFSET,
   type Message,
 } from './message';
-import { isBusName, isInterfaceName, isMemberName, isObjectPath } from './names';
+import { isBusName, isInterfaceName, isMemberName, isSendableInterface, isSendablePath } from './names';
 import { LITTLE_ENDIAN } from './wire-reader';
 import type { WireWriter } from './wire-writer';
 
 /** 128 MiB, less room for the sender's name, which the bus adds. */
 const MAX_MESSAGE_BYTES = 128 * 1024 * 1024 - 512;
-const PROTOCOL_VERSION = 1;
 /** A reply's serial is written as the first field, so that it is always here. */
 const REPLY_SERIAL_OFFSET = FIXED_HEADER_BYTES + 4;
 
@@ -77,11 +77,6 @@ function isSameHeader(a: Message, b: Message): boolean {
     a.flags === b.flags
   );
 }
-
-// These two are reserved for messages that never leave a process.
-const isSendablePath = (path: string): boolean => isObjectPath(path) && !path.startsWith('/org/freedesktop/DBus/Local');
-const isSendableInterface = (name: string): boolean =>
-  isInterfaceName(name) && !name.startsWith('org.freedesktop.DBus.Local');
 
 const NAME_FIELDS = [
   ['path', Field.Path, 'o', 'object path', isSendablePath],

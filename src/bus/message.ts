@@ -2,6 +2,8 @@
 
 export const MessageType = { Call: 1, Return: 2, Error: 3, Signal: 4 } as const;
 
+export const PROTOCOL_VERSION = 1;
+
 export const NO_REPLY_EXPECTED = 0x1;
 
 export interface Message {
@@ -34,6 +36,8 @@ export const Field = {
   Destination: 6,
   Sender: 7,
   Signature: 8,
+  UnixFds: 9,
+  ContainerInstance: 10,
 } as const;
 
 /** The part of the header that tells how long the message is. */

@@ -104,7 +104,9 @@ export class IncomingCall implements MethodCall {
 
   private send(errorName: string | undefined, signature: string, body: readonly unknown[]): void {
     if (this.answered) return;
-    const { flags, serial: replySerial, sender: destination } = this.message;
+    const { flags, serial: replySerial, sender } = this.message;
+    // A peer-to-peer connection has no names.
+    const destination = sender || undefined;
     if (!(flags & NO_REPLY_EXPECTED)) {
       const type = errorName === undefined ? MessageType.Return : MessageType.Error;
       this.stream.send({ type, errorName, replySerial, destination, signature, body });

@@ -11,7 +11,14 @@ export const isObjectPath = (path: string): boolean => OBJECT_PATH.test(path);
 /** Error names follow the same rules. */
 export const isInterfaceName = (name: string): boolean => name.length <= MAX_NAME_LENGTH && INTERFACE_NAME.test(name);
 export const isMemberName = (name: string): boolean => name.length <= MAX_NAME_LENGTH && MEMBER_NAME.test(name);
+/** Whether it is a valid bus name, unique or well-known. */
 export const isBusName = (name: string): boolean => name.length <= MAX_NAME_LENGTH && BUS_NAME.test(name);
+
+// These two are reserved for messages that never leave a process.
+export const isSendablePath = (path: string): boolean =>
+  isObjectPath(path) && !path.startsWith('/org/freedesktop/DBus/Local');
+export const isSendableInterface = (name: string): boolean =>
+  isInterfaceName(name) && !name.startsWith('org.freedesktop.DBus.Local');
 
 /** The object path that mirrors a well-known name, as Telepathy's services have one. */
 export function pathOfName(name: string): string {

@@ -15,6 +15,7 @@ const DEFAULT_TIMEOUT = 25_000;
 const MAX_TIMEOUT = 0x7fff_ffff;
 
 interface PendingCall {
+  readonly destination: string | undefined;
   resolve(reply: ReceivedMessage): void;
   reject(reason: Error): void;
 }
@@ -44,6 +45,7 @@ export class PendingCalls {
         detach();
       };
       const call: PendingCall = {
+        destination: message.destination,
         resolve: (reply) => (finish(), resolve(reply)),
         reject: (reason) => (finish(), reject(reason)),
       };
@@ -59,6 +61,8 @@ export class PendingCalls {
 
   settle(reply: ReceivedMessage): void {
     const call = this.calls.get(reply.replySerial ?? 0);
+    // dbus-daemon lets only the callee answer. A room's tube leaves that check to us.
+    if (call?.destination?.startsWith(':') && reply.sender.startsWith(':') && reply.sender !== call.destination) return;
     if (reply.type === MessageType.Return) return call?.resolve(reply);
     const [text] = reply.body;
     call?.reject(errorFromName(reply.errorName ?? '', typeof text === 'string' ? text : (reply.errorName ?? '')));

@@ -3,4 +3,6 @@ export const ChannelType = {
   Text: 'org.freedesktop.Telepathy.Channel.Type.Text',
   RoomList: 'org.freedesktop.Telepathy.Channel.Type.RoomList',
   FileTransfer: 'org.freedesktop.Telepathy.Channel.Type.FileTransfer',
+  StreamTube: 'org.freedesktop.Telepathy.Channel.Type.StreamTube',
+  DBusTube: 'org.freedesktop.Telepathy.Channel.Type.DBusTube',
 } as const;
