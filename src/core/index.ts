@@ -32,6 +32,8 @@ export { DBusError, errorFromName, guarded, inBackground, isPromise, TelepathyEr
 export type { ErrorCode, ErrorDetails } from '../bus/errors';
 export { constants } from '../bus/implementation';
 export type { Awaitable, Handlers, Implementation, WritableProperty } from '../bus/implementation';
+export { MarshalledMessage } from '../bus/marshalled-message';
+export { isBusName } from '../bus/names';
 export { DeferredReply } from '../bus/method-call';
 export type { MethodCall } from '../bus/method-call';
 export { qualify, unwrap, unwrapProperties, withoutUndefined, wrapProperties } from '../bus/variants';
