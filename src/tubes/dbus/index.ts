@@ -1,1 +1,2 @@
-export {};
+export { DBusTubeMixin } from './dbus-tube-mixin';
+export type { DBusNamesChange, DBusTubeOptions } from './dbus-tube-mixin';
