@@ -19,6 +19,8 @@ import { RoomListChannel } from './telepathy/rooms/room-list-channel';
 import { RoomManager } from './telepathy/rooms/room-manager';
 import { Roster } from './telepathy/roster/roster';
 import { Sugar } from './telepathy/sugar/sugar';
+import { DBUS_TUBES, type DBusTubeChannel } from './telepathy/tubes/dbus-tube-channel';
+import { RoomTubeManager } from './telepathy/tubes/room-tube-manager';
 import { decodeChat } from './xmpp/chat-message';
 import type { Received } from './xmpp/peer';
 
@@ -32,6 +34,7 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
   );
   private readonly rooms = this.manage(new RoomManager());
   readonly files = this.manage(new FileManager());
+  readonly dbusTubes: RoomTubeManager<DBusTubeChannel> = this.manage(new RoomTubeManager(this.rooms, DBUS_TUBES));
   readonly roomLists: ChannelManager<RoomListChannel> = this.manage(
     new ChannelManager({ type: ChannelType.RoomList, target: HandleType.None, channel: RoomListChannel }),
   );
