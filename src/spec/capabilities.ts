@@ -10,6 +10,10 @@ export interface Capabilities {
   readonly fileMetadata?: boolean;
   /** The services of theirs that take files, such as `org.example.Chess`. */
   readonly fileServices?: readonly string[];
+  /** The services of theirs that take stream tubes, such as `http`. For any service, name the type in `otherTypes`. */
+  readonly streamTubeServices?: readonly string[];
+  /** The same for D-Bus tubes, such as `org.example.Chess`. */
+  readonly dbusTubeServices?: readonly string[];
   /** Any other types of channel that can be opened with them: see `ChannelType`. */
   readonly otherTypes?: readonly string[];
 }

@@ -2,12 +2,10 @@
 
 import { xml, type Element } from '../xmpp/element';
 import { StanzaError } from '../xmpp/stanza-error';
-import { decodeForms, encodeField, encodeForm } from './data-form';
 import { FILE_NS } from './features';
 import { offeredName, offeredSize } from './offered-values';
+import { chooseMethod, namesMethod, proposeMethod } from './stream-method';
 import type { FileDescription } from './transfer';
-
-const METHOD = 'stream-method';
 
 export interface SiOffer {
   readonly file: FileDescription;
@@ -19,12 +17,11 @@ export function encodeSiOffer({ file, sid }: SiOffer): Element {
   const { name, size, contentType, description, modified } = file;
   // An invalid date gives null.
   const date = (modified?.toJSON() as string | null | undefined) ?? undefined;
-  const option = xml('option', {}, xml('value', {}, FILE_NS.bytestreams));
   return xml(
     'si',
     { xmlns: FILE_NS.si, id: sid, profile: FILE_NS.siFiles, 'mime-type': contentType },
     xml('file', { xmlns: FILE_NS.siFiles, name, size: size?.toString(), date }, xml('desc', {}, description)),
-    negotiation('form', xml('field', { var: METHOD, type: 'list-single' }, option)),
+    proposeMethod(FILE_NS.bytestreams),
   );
 }
 
@@ -42,15 +39,10 @@ export function decodeSiOffer(si: Element): SiOffer {
 }
 
 export function encodeSiAcceptance(): Element {
-  return xml('si', { xmlns: FILE_NS.si }, negotiation('submit', encodeField(METHOD, undefined, [FILE_NS.bytestreams])));
+  return xml('si', { xmlns: FILE_NS.si }, chooseMethod(FILE_NS.bytestreams));
 }
 
 /** Whether an offer includes our method, or an acceptance picks it. */
 export function namesBytestreams(si: Element | undefined): boolean {
-  const [form] = decodeForms(si?.child('feature', FILE_NS.negotiation));
-  return form?.get(METHOD)?.includes(FILE_NS.bytestreams) ?? false;
-}
-
-function negotiation(type: string, field: Element): Element {
-  return xml('feature', { xmlns: FILE_NS.negotiation }, encodeForm(type, [field]));
+  return namesMethod(si, FILE_NS.bytestreams);
 }

@@ -30,6 +30,12 @@ export interface RequestOptions {
   readonly signal?: AbortSignal;
 }
 
+/** A handler for some of a namespace's requests. */
+interface Diversion {
+  readonly applies: (payload: Element) => boolean;
+  readonly handler: IqHandler;
+}
+
 interface Pending {
   readonly contact: string;
   resolve(result: Element): void;
@@ -39,6 +45,7 @@ interface Pending {
 /** Requests and their replies, in both directions (RFC 6120 section 8.2.3). */
 export class IqRouter {
   private readonly handlers = new Map<string, IqHandler>();
+  private readonly diversions = new Set<Diversion>();
   private readonly pending = new Map<string, Pending>();
 
   constructor(
@@ -51,6 +58,13 @@ export class IqRouter {
     if (this.handlers.has(namespace)) throw new Error(`${namespace} has a handler already`);
     this.handlers.set(namespace, handler);
     onAbort(signal, () => this.handlers.delete(namespace));
+  }
+
+  /** Passes `handler` the requests that `applies` picks, where one protocol borrows the namespace of another. */
+  divert(applies: (payload: Element) => boolean, handler: IqHandler, signal?: AbortSignal): void {
+    const diversion = { applies, handler };
+    this.diversions.add(diversion);
+    onAbort(signal, () => this.diversions.delete(diversion));
   }
 
   /**
@@ -106,7 +120,8 @@ export class IqRouter {
     try {
       const [payload] = stanza.elements;
       if (!payload) throw new StanzaError('bad-request');
-      const handler = this.handlers.get(payload.namespace ?? '');
+      const diversion = [...this.diversions].find(({ applies }) => applies(payload));
+      const handler = diversion?.handler ?? this.handlers.get(payload.namespace ?? '');
       if (!handler) throw new StanzaError('service-unavailable');
       reply = xml('iq', { type: 'result', id }, (await handler({ ...received, type, payload })) ?? undefined);
     } catch (error) {

@@ -8,6 +8,7 @@ const CONDITIONS: Readonly<Record<string, { type: string; code: number }>> = {
   'item-not-found': { type: 'cancel', code: 404 },
   'not-allowed': { type: 'cancel', code: 405 },
   'not-acceptable': { type: 'modify', code: 406 },
+  conflict: { type: 'cancel', code: 409 },
   'internal-server-error': { type: 'wait', code: 500 },
   'resource-constraint': { type: 'wait', code: 500 },
   'feature-not-implemented': { type: 'cancel', code: 501 },
@@ -21,6 +22,8 @@ export interface StanzaErrorDetails {
   readonly type?: string;
   /** What to repeat of the request, before the `<error>`. */
   readonly payload?: Element;
+  /** A more exact condition, in a protocol's own namespace. */
+  readonly specific?: Element;
 }
 
 /** The `<error>` of a stanza (RFC 6120 section 8.3), received or to be sent. */
@@ -50,12 +53,13 @@ export class StanzaError extends Error {
   }
 
   toElement(): Element {
-    const { text } = this.details;
+    const { text, specific } = this.details;
     return xml(
       'error',
       { code: CONDITIONS[this.condition]?.code.toString(), type: this.type },
       xml(this.condition, { xmlns: NS.stanzaErrors }),
       text ? xml('text', { xmlns: NS.stanzaErrors }, text) : undefined,
+      specific,
     );
   }
 }

@@ -1,6 +1,8 @@
 import { qualify, unwrapProperties } from '../../bus/variants';
 import { ChannelType } from '../../spec/channel-type';
 import { ChannelInterfaceFileTransferMetadata as Metadata } from '../../spec/generated/channel-interface-file-transfer-metadata';
+import { ChannelTypeDBusTube as DBusTube } from '../../spec/generated/channel-type-dbus-tube';
+import { ChannelTypeStreamTube as StreamTube } from '../../spec/generated/channel-type-stream-tube';
 import { HandleType } from '../../spec/generated/connection';
 import type { RequestableChannelClass } from '../../spec/generated/connection-interface-requests';
 import { readClass, type ChannelClass } from '../managers/protocol-info';
@@ -21,6 +23,12 @@ export function readCapabilities(classes: readonly RequestableChannelClass[]): C
     fileMetadata: files.some((each) => isGeneral(each) && each.allowed.includes(qualify(Metadata, 'Metadata'))),
     fileServices: files.flatMap(
       ({ fixed }) => unwrapProperties(Metadata, fixed, { qualified: true }).ServiceName || [],
+    ),
+    streamTubeServices: direct.flatMap(
+      ({ fixed }) => unwrapProperties(StreamTube, fixed, { qualified: true }).Service || [],
+    ),
+    dbusTubeServices: direct.flatMap(
+      ({ fixed }) => unwrapProperties(DBusTube, fixed, { qualified: true }).ServiceName || [],
     ),
     otherTypes: [...types].filter((type) => type !== ChannelType.Text && type !== ChannelType.FileTransfer),
     channelClasses,

@@ -1,28 +1,31 @@
-import { Logger, type Capabilities, type ClientCapabilities } from 'telepathy-ts';
+import { ChannelType, Logger, type Capabilities, type ClientCapabilities } from 'telepathy-ts';
 import { FILE_FEATURES, FILE_NS } from '../../files/features';
+import { CONTACT_TUBES, STREAM_SERVICE_PREFIX, STREAM_TUBE_FEATURES } from '../../tubes/stream/features';
 import { NS } from '../../xmpp/namespaces';
 import type { Features } from '../../xmpp/peer-capabilities';
 
-/** For each user. Every service is a channel class that each of our clients is sent. */
-export const MAX_FILE_SERVICES = 16;
+/** For each user, and as many again for stream tubes. Every service is a channel class that each of our clients is sent. */
+export const MAX_SERVICES = 16;
 
 const log = new Logger('capabilities');
 
-const SERVICE_PREFIX = `${FILE_NS.metadata}#`;
-/** Services are named as D-Bus names are. This much keeps ours unchanged in XML, and so true to our hash. */
+const FILE_SERVICE_PREFIX = `${FILE_NS.metadata}#`;
+/** Services are named as D-Bus names or DNS-SD's types are. This much keeps ours unchanged in XML, and so true to our hash. */
 const SERVICE_NAME = /^[!-;=-~]{1,255}$/;
 
-/** Ordinary files are always advertised: an offer can wait for a client, or be taken by one that registers nothing. */
-export function ownFeatures({ fileServices }: Pick<ClientCapabilities, 'fileServices'>): string[] {
-  const services = usable(fileServices);
-  if (services.length < fileServices.length) {
-    log.warning(`advertising only ${services.length} of ${fileServices.length} file transfer services`);
-  }
-  return [NS.chatStates, NS.clique, ...FILE_FEATURES, ...services.map((service) => SERVICE_PREFIX + service)];
+/** Files and tubes are always advertised: an offer can wait for a client, or be taken by one that registers nothing. */
+export function ownFeatures(clients: Pick<ClientCapabilities, 'fileServices' | 'streamTubeServices'>): string[] {
+  return [
+    NS.chatStates,
+    NS.clique,
+    ...FILE_FEATURES,
+    ...STREAM_TUBE_FEATURES,
+    ...featuresFor(FILE_SERVICE_PREFIX, clients.fileServices),
+    ...featuresFor(STREAM_SERVICE_PREFIX, clients.streamTubeServices ?? []),
+  ];
 }
 
 export function capabilitiesOf(features: Features): Capabilities {
-  const services = [...features].filter((feature) => feature.startsWith(SERVICE_PREFIX));
   const fileMetadata = features.has(FILE_NS.oob) && features.has(FILE_NS.metadata);
   return {
     text: true,
@@ -30,10 +33,23 @@ export function capabilitiesOf(features: Features): Capabilities {
     rooms: features.has(NS.clique) || features.has(FILE_NS.metadata),
     files: features.has(FILE_NS.oob) || (features.has(FILE_NS.siFiles) && features.has(FILE_NS.bytestreams)),
     fileMetadata,
-    fileServices: fileMetadata ? usable(services.map((feature) => feature.slice(SERVICE_PREFIX.length))) : [],
+    fileServices: fileMetadata ? servicesIn(features, FILE_SERVICE_PREFIX) : [],
+    streamTubeServices: servicesIn(features, STREAM_SERVICE_PREFIX),
+    otherTypes: features.has(CONTACT_TUBES) ? [ChannelType.StreamTube] : [],
   };
 }
 
+function featuresFor(prefix: string, wanted: readonly string[]): string[] {
+  const services = usable(wanted);
+  if (services.length < wanted.length)
+    log.warning(`advertising only ${services.length} of ${wanted.length} services as ${prefix}`);
+  return services.map((service) => prefix + service);
+}
+
+function servicesIn(features: Features, prefix: string): string[] {
+  return usable([...features].filter((each) => each.startsWith(prefix)).map((each) => each.slice(prefix.length)));
+}
+
 function usable(services: readonly string[]): string[] {
-  return services.filter((service) => SERVICE_NAME.test(service)).slice(0, MAX_FILE_SERVICES);
+  return services.filter((service) => SERVICE_NAME.test(service)).slice(0, MAX_SERVICES);
 }

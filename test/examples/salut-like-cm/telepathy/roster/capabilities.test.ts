@@ -1,7 +1,7 @@
 import { guessFeatures } from '../../../../../examples/salut-like-cm/network/guess-features';
 import {
   capabilitiesOf,
-  MAX_FILE_SERVICES,
+  MAX_SERVICES,
   ownFeatures,
 } from '../../../../../examples/salut-like-cm/telepathy/roster/capabilities';
 
@@ -12,11 +12,13 @@ test.each(['libpurple', ''])('a contact with no hash and the node %j takes chats
     files: true,
     fileMetadata: false,
     fileServices: [],
+    streamTubeServices: [],
+    otherTypes: [],
   });
 });
 
 test('file transfer services are bounded, and one that would spoil our hash is left out', () => {
-  const names = Array.from({ length: MAX_FILE_SERVICES + 1 }, (_, index) => `org.example.S${index}`);
+  const names = Array.from({ length: MAX_SERVICES + 1 }, (_, index) => `org.example.S${index}`);
   const features = new Set(ownFeatures({ fileServices: ['a<b', 'a\x01', ...names] }));
   expect(capabilitiesOf(features).fileServices).toEqual(names.slice(0, -1));
 });
