@@ -18,6 +18,8 @@ import { FileManager } from './telepathy/files/file-manager';
 import { RoomListChannel } from './telepathy/rooms/room-list-channel';
 import { RoomManager } from './telepathy/rooms/room-manager';
 import { Roster } from './telepathy/roster/roster';
+import { ContactStreamManager } from './telepathy/tubes/contact-stream-manager';
+import { ROOM_STREAM_TUBES } from './telepathy/tubes/room-stream-channel';
 import { Sugar } from './telepathy/sugar/sugar';
 import { DBUS_TUBES, type DBusTubeChannel } from './telepathy/tubes/dbus-tube-channel';
 import { RoomTubeManager } from './telepathy/tubes/room-tube-manager';
@@ -34,6 +36,8 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
   );
   private readonly rooms = this.manage(new RoomManager());
   readonly files = this.manage(new FileManager());
+  readonly contactStreamTubes = this.manage(new ContactStreamManager());
+  readonly roomStreamTubes = this.manage(new RoomTubeManager(this.rooms, ROOM_STREAM_TUBES));
   readonly dbusTubes: RoomTubeManager<DBusTubeChannel> = this.manage(new RoomTubeManager(this.rooms, DBUS_TUBES));
   readonly roomLists: ChannelManager<RoomListChannel> = this.manage(
     new ChannelManager({ type: ChannelType.RoomList, target: HandleType.None, channel: RoomListChannel }),

@@ -8,6 +8,8 @@ import { openGroupSocket } from '../rooms/group-socket';
 import { RoomDirectory } from '../rooms/room-directory';
 import { Rooms } from '../rooms/rooms';
 import { systemClock } from '../scheduling/clock';
+import { DataLinks } from '../tubes/stream/data-links';
+import { RoomStreams } from '../tubes/stream/room-streams';
 import { Tubes } from '../tubes/tubes';
 import { capsVersionOf, featuresOf, serveDiscoInfo, type DiscoInfo } from '../xmpp/disco-info';
 import type { Received } from '../xmpp/peer';
@@ -34,6 +36,8 @@ export class Network {
   readonly directory = new RoomDirectory(this.dnsSd);
   readonly rooms = new Rooms({ directory: this.directory, openSocket: openGroupSocket, clock: systemClock });
   readonly tubes = new Tubes(this.rooms, systemClock);
+  readonly dataLinks: DataLinks;
+  readonly roomStreams: RoomStreams;
 
   private described: Partial<Profile> & Pick<Profile, 'status'> = { status: 'avail' };
   private software: DiscoInfo = { name: 'salut-like-cm', features: [] };
@@ -51,6 +55,9 @@ export class Network {
     const { iq } = this.switchboard;
     this.capabilities = new PeerCapabilities({ contacts: this.contacts, iq, guess: guessFeatures }, signal);
     serveDiscoInfo(iq, () => this.software);
+    const context = { contacts: this.contacts, switchboard: this.switchboard, clock: systemClock };
+    this.dataLinks = new DataLinks(context);
+    this.roomStreams = new RoomStreams(context, this.dataLinks, signal);
   }
 
   /** What others read about us, which is cut to fit a TXT record. */
