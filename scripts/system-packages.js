@@ -15,6 +15,7 @@ const SYSTEM_PACKAGES = {
   'avahi-daemon': program('avahi-daemon'),
   'avahi-utils': program('avahi-browse'),
   'libglib2.0-bin': program('gdbus'),
+  'python3-dbus': python('import dbus'),
   'python3-gi': python('import gi'),
   'gir1.2-telepathyglib-0.12': python('import gi; gi.require_version("TelepathyGLib", "0.12")'),
   'telepathy-haze': busService('ConnectionManager.haze'),
