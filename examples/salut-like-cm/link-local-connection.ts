@@ -3,6 +3,7 @@ import {
   ChannelManager,
   ChannelType,
   HandleType,
+  LegacyTubesMixin,
   Logger,
   messageOf,
   TelepathyError,
@@ -48,6 +49,8 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
   constructor(init: ConnectionInit) {
     super(init);
     for (const mixin of [...this.roster.mixins, ...this.sugar.mixins]) this.use(mixin);
+    // Sugar's activities share through the deprecated Tubes channel.
+    this.use(new LegacyTubesMixin({ targets: [HandleType.Room, HandleType.Contact] }));
   }
 
   /** Opened on first use, which is in `connect`. */
