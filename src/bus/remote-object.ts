@@ -22,6 +22,7 @@ import { unwrap, unwrapProperties } from './variants';
 export class RemoteObject {
   constructor(
     readonly bus: Bus,
+    /** Empty for the other end of a connection between two peers, which has no name. */
     readonly busName: string,
     readonly objectPath: string,
   ) {}
@@ -37,7 +38,7 @@ export class RemoteObject {
     const { signature, body } = await this.bus.request(
       {
         type: MessageType.Call,
-        destination: this.busName,
+        destination: this.busName || undefined,
         path: this.objectPath,
         interface: descriptor.name,
         member,
@@ -84,14 +85,15 @@ export class RemoteObject {
     listener: (...args: SignalArgs<D, S>) => unknown,
     { signal }: { readonly signal?: AbortSignal } = {},
   ): void {
-    const signature = descriptor.signals[member]?.signature;
     const filter = (message: ReceivedMessage): unknown =>
-      message.member === member &&
-      message.interface === descriptor.name &&
-      message.signature === signature &&
-      listener(...(message.body as SignalArgs<D, S>));
+      isEmissionOf(descriptor, member, message) && listener(...(message.body as SignalArgs<D, S>));
     this.bus.watchObject(this.busName, this.objectPath, filter, signal);
   }
+}
+
+/** Whether a message is this signal, with the arguments that it should have. */
+export function isEmissionOf({ name, signals }: Descriptor, member: string, message: ReceivedMessage): boolean {
+  return message.member === member && message.interface === name && message.signature === signals[member]?.signature;
 }
 
 function mismatch(descriptor: Descriptor, member: string, actual: string, expected: string): Error {

@@ -8,6 +8,9 @@ import { BusDaemon } from './standard-interfaces';
 
 const log = new Logger('telepathy');
 
+/** In place of a bus name: any sender will do. */
+export const ANYONE = '';
+
 type Listener<T> = (value: T) => void;
 
 /** One match rule on the bus, shared by its listeners and removed with the last of them. */
@@ -27,11 +30,13 @@ export class Subscriptions {
   private readonly objects = new Map<string, Map<string, Match<ReceivedMessage>>>();
   private readonly names = new Map<string, NameMatch>();
 
-  constructor(private readonly daemon: RemoteObject) {}
+  /** @param daemon - Without one, every signal comes unasked. */
+  constructor(private readonly daemon: RemoteObject | undefined) {}
 
   /** Gives `listener` every signal of one object. The match rule is on its way before any later call. */
   watchObject(name: string, path: string, listener: Listener<ReceivedMessage>, signal?: AbortSignal): void {
-    if (!isBusName(name) || !isObjectPath(path)) throw new TypeError(`'${name}' at '${path}' is not a valid object`);
+    const isValid = (name === ANYONE || isBusName(name)) && isObjectPath(path);
+    if (!isValid) throw new TypeError(`'${name}' at '${path}' is not a valid object`);
     if (signal?.aborted) return;
     const senders = this.objects.get(path) ?? new Map<string, Match<ReceivedMessage>>();
     this.objects.set(path, senders);
@@ -40,8 +45,8 @@ export class Subscriptions {
     if (!match) {
       senders.set(name, (match = { listeners: new Set(), lifetime: new Lifetime() }));
       // Signals carry their sender's unique name, so we must know who owns a well-known one.
-      if (!name.startsWith(':')) this.watchName(name, () => undefined, match.lifetime.signal);
-      this.addRule(`sender='${name}',path='${path}'`, match.lifetime.signal);
+      if (name !== ANYONE && !name.startsWith(':')) this.watchName(name, () => undefined, match.lifetime.signal);
+      this.addRule(name === ANYONE ? `path='${path}'` : `sender='${name}',path='${path}'`, match.lifetime.signal);
       onAbort(match.lifetime.signal, () => {
         senders.delete(name);
         if (senders.size === 0) this.objects.delete(path);
@@ -65,12 +70,12 @@ export class Subscriptions {
 
   dispatch(message: ReceivedMessage): void {
     const { sender, path = '', member = '' } = message;
-    if (sender === BusDaemon.name && member === 'NameOwnerChanged') {
+    if (this.daemon && sender === BusDaemon.name && member === 'NameOwnerChanged') {
       const [name, , owner] = message.body as [string, string, string];
       setOwner(this.names.get(name), owner);
     }
     for (const [name, match] of [...(this.objects.get(path) ?? [])]) {
-      if (name === sender || this.names.get(name)?.owner === sender) notify(match, message, member);
+      if (name === ANYONE || name === sender || this.names.get(name)?.owner === sender) notify(match, message, member);
     }
   }
 
@@ -79,7 +84,7 @@ export class Subscriptions {
     this.names.set(name, match);
     onAbort(match.lifetime.signal, () => this.names.delete(name));
     this.addRule(`sender='${BusDaemon.name}',member='NameOwnerChanged',arg0='${name}'`, match.lifetime.signal);
-    this.daemon.call(BusDaemon, 'GetNameOwner', [name], { timeout: Infinity }).then(
+    this.daemon?.call(BusDaemon, 'GetNameOwner', [name], { timeout: Infinity }).then(
       (owner) => setOwner(match, owner),
       () => setOwner(match, ''),
     );
@@ -87,9 +92,11 @@ export class Subscriptions {
   }
 
   private addRule(conditions: string, until: AbortSignal): void {
+    const { daemon } = this;
+    if (!daemon) return;
     const ask = (method: 'AddMatch' | 'RemoveMatch'): void => {
-      this.daemon.call(BusDaemon, method, [`type='signal',${conditions}`]).catch((error: unknown) => {
-        if (!this.daemon.bus.signal.aborted) log.warning(`${method} ${conditions}: ${messageOf(error)}`);
+      daemon.call(BusDaemon, method, [`type='signal',${conditions}`]).catch((error: unknown) => {
+        if (!daemon.bus.signal.aborted) log.warning(`${method} ${conditions}: ${messageOf(error)}`);
       });
     };
     ask('AddMatch');
