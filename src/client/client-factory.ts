@@ -4,6 +4,8 @@ import { unwrapProperties } from '../bus/variants';
 import { Lifetime, onAbort } from '../lifetime/lifetime';
 import { ChannelType } from '../spec/channel-type';
 import { AccountManager as AccountManagerInterface } from '../spec/generated/account-manager';
+import { ChannelTypeDBusTube } from '../spec/generated/channel-type-dbus-tube';
+import { ChannelTypeStreamTube } from '../spec/generated/channel-type-stream-tube';
 import { Channel as ChannelInterface } from '../spec/generated/channel';
 import { ChannelDispatcher as DispatcherInterface } from '../spec/generated/channel-dispatcher';
 import type { VariantMap } from '../spec/variant';
@@ -23,6 +25,8 @@ import type { Feature } from './proxy/feature';
 import * as internal from './proxy/internal';
 import { InvalidatedError } from './proxy/invalidated-error';
 import type { Proxy, ProxyInit } from './proxy/proxy';
+import { DBusTubeChannel } from './tubes/dbus-tube-channel';
+import { StreamTubeChannel } from './tubes/stream-tube-channel';
 
 export interface ClientFactoryOptions {
   /** Milliseconds that its proxies' calls wait by default. */
@@ -178,6 +182,8 @@ export class ClientFactory {
     const { ChannelType: type } = unwrapProperties(ChannelInterface, init.properties, { qualified: true });
     if (type === ChannelType.FileTransfer) return new FileTransferChannel(init);
     if (type === ChannelType.RoomList) return new RoomListChannel(init);
+    if (type === ChannelTypeStreamTube.name) return new StreamTubeChannel(init);
+    if (type === ChannelTypeDBusTube.name) return new DBusTubeChannel(init);
     return type === ChannelType.Text ? new TextChannel(init) : new Channel(init);
   }
 

@@ -20,8 +20,10 @@ export type { RoomConfig } from '../spec/room-config';
 export { Bus } from '../bus/bus';
 export { DBusError, TelepathyError } from '../bus/errors';
 export type { ErrorCode, ErrorDetails } from '../bus/errors';
-export type { Awaitable } from '../bus/implementation';
+export type { Awaitable, Handlers, Implementation, WritableProperty } from '../bus/implementation';
+export type { MethodCall } from '../bus/method-call';
 export type { CallOptions } from '../bus/pending-calls';
+export { RemoteObject } from '../bus/remote-object';
 
 export { ClientFactory } from './client-factory';
 export type { ClientFactoryOptions } from './client-factory';
@@ -74,6 +76,24 @@ export { describeFile } from './channels/describe-file';
 export { FileTransferChannel } from './channels/file-transfer-channel';
 export type { FileTransferChannelEvents, ReceiveOptions } from './channels/file-transfer-channel';
 export type { OwnCapabilities, Profile } from './connections/profile';
+
+export { TubeChannelState } from '../spec/generated/channel-interface-tube';
+export { DBusTubeChannel } from './tubes/dbus-tube-channel';
+export type { DBusTubeChannelEvents } from './tubes/dbus-tube-channel';
+export { StreamTubeChannel } from './tubes/stream-tube-channel';
+export type { StreamTubeChannelEvents, TubeAcceptOptions, TubeConnection } from './tubes/stream-tube-channel';
+export type { TubeAddress } from './tubes/tube-address';
+export { TubeChannel } from './tubes/tube-channel';
+export type { TubeChannelEvents, TubeOfferOptions } from './tubes/tube-channel';
+export {
+  createDBusTube,
+  createStreamTube,
+  dbusTubeFilter,
+  dbusTubeSpec,
+  streamTubeFilter,
+  streamTubeSpec,
+} from './tubes/tube-spec';
+export type { TubeTarget } from './tubes/tube-spec';
 
 export { Account } from './accounts/account';
 export type { AccountEvents } from './accounts/account';

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { connect, createServer, type AddressInfo, type NetConnectOpts, type Socket } from 'node:net';
+import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { TelepathyError } from '../../bus/errors';
 import { unwrap } from '../../bus/variants';
 import { onAbort } from '../../lifetime/lifetime';
@@ -52,7 +52,8 @@ export async function chooseSocket(available: SupportedSocketMap): Promise<Trans
   };
 }
 
-function placeOf(type: Type, address: Variant): NetConnectOpts {
+/** Reads a socket's address as a connection manager gives it. */
+export function placeOf(type: Type, address: Variant): { path: string } | { host: string; port: number } {
   if (type === Type.IPv4 || type === Type.IPv6) {
     // dbus-glib has no 16-bit integers, so managers that are built on it widen the port.
     const pair = (unwrap(address, '(sq)') ?? unwrap(address, '(su)')) as [string, number] | undefined;

@@ -10,4 +10,5 @@ export const pathOf = Symbol('pathOf');
 export const accountOf = Symbol('accountOf');
 export const queue = Symbol('queue');
 export const contactOf = Symbol('contactOf');
+export const start = Symbol('start');
 export const contactFeatures = Symbol('contactFeatures');
