@@ -3,6 +3,7 @@ import type { Conversations } from './conversations';
 import type { Rooms } from './rooms';
 import type { Roster } from './roster';
 import type { Screen } from './screen';
+import type { Shares } from './shares';
 import type { Transfers } from './transfers';
 
 /** What a command can act on. */
@@ -12,6 +13,7 @@ export interface Chat {
   readonly rooms: Rooms;
   readonly conversations: Conversations;
   readonly transfers: Transfers;
+  readonly shares: Shares;
   readonly screen: Screen;
   /** Aborts when the chat is to end. */
   readonly signal: AbortSignal;

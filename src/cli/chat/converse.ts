@@ -9,6 +9,7 @@ import type { Interruptions } from '../interruptions';
 import { Rooms } from './rooms';
 import { Roster } from './roster';
 import type { Screen } from './screen';
+import { Shares } from './shares';
 import { completeLine, runLine } from './slash-commands';
 import { Transfers } from './transfers';
 
@@ -29,6 +30,8 @@ export async function converse(
 
   screen.note(`Online as ${describeContact(connection.self)}. /help lists the commands.`);
   connection.on('self', (self) => screen.note(`You are now ${describeContact(self)}`));
+  let offers = 0;
+  const nextNumber = (): number => ++offers;
   const chat: Chat = {
     connection,
     screen,
@@ -36,7 +39,8 @@ export async function converse(
     // Before the conversations, so that a room is introduced before its first message.
     rooms: new Rooms(connection, screen),
     conversations: new Conversations(connection, screen),
-    transfers: new Transfers(connection, screen, downloads),
+    transfers: new Transfers(connection, screen, downloads, nextNumber),
+    shares: new Shares(connection, screen, nextNumber),
     signal: reading.signal,
     quit: () => reading.abort(),
   };
@@ -54,7 +58,9 @@ export async function converse(
         if (!wasCancelled) screen.fail(messageOf(error));
       });
     }
-    await chat.transfers.finished(interruptions.first);
+    // The end of a script is no wish to stop sharing, as Ctrl-D and /quit are.
+    if (terminal.interactive) reading.abort();
+    await Promise.all([chat.transfers.finished(interruptions.first), chat.shares.finished(reading.signal)]);
     await chat.conversations.finished();
   }
 

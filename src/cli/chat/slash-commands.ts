@@ -3,10 +3,12 @@ import { ConnectionInterfaceContactList } from '../../spec/generated/connection-
 import { ConnectionInterfaceSimplePresence } from '../../spec/generated/connection-interface-simple-presence';
 import type { Chat } from './chat';
 import { describeContact, describePresence } from './describe-contact';
-import { accept, cancel, completeSend, decline, listFiles, send } from './file-commands';
+import { completeSend, send } from './file-commands';
 import { findContact, knownIds } from './find-contact';
+import { accept, cancel, decline, listFiles, offers, running } from './offer-commands';
 import { quoteId } from './recipient';
 import { invite, join, leave, listMembers, listRooms, topic } from './room-commands';
+import { share } from './share-command';
 
 interface SlashCommand {
   readonly args: string;
@@ -45,10 +47,22 @@ const COMMANDS: ReadonlyMap<string, SlashCommand> = new Map<string, SlashCommand
     },
   ],
   ['/send', { args: '[ID] PATH', summary: 'offer a file to someone', run: send, complete: completeSend }],
-  ['/accept', { args: '[NUMBER|ID]', summary: 'save a file that is on offer', run: accept, choices: offers }],
-  ['/decline', { args: '[NUMBER|ID]', summary: 'refuse it', run: decline, choices: offers }],
-  ['/cancel', { args: '[NUMBER|ID]', summary: 'stop a file that is on its way', run: cancel, choices: running }],
-  ['/files', { args: '', summary: 'list the offers and transfers', run: listFiles }],
+  [
+    '/share',
+    { args: '[ID] PORT', summary: 'offer a local TCP port to someone, or to the room', run: share, choices: knownIds },
+  ],
+  [
+    '/accept',
+    {
+      args: '[NUMBER|ID]',
+      summary: 'save a file or open a port that is on offer',
+      run: accept,
+      choices: numbers(offers),
+    },
+  ],
+  ['/decline', { args: '[NUMBER|ID]', summary: 'refuse it', run: decline, choices: numbers(offers) }],
+  ['/cancel', { args: '[NUMBER|ID]', summary: 'stop a file or a shared port', run: cancel, choices: numbers(running) }],
+  ['/files', { args: '', summary: 'list the offers, transfers and shared ports', run: listFiles }],
   ['/away', { args: '[TEXT]', summary: 'show as away', run: presence(Type.Away) }],
   ['/busy', { args: '[TEXT]', summary: 'show as busy', run: presence(Type.Busy) }],
   ['/back', { args: '[TEXT]', summary: 'show as available', run: presence(Type.Available) }],
@@ -89,12 +103,8 @@ function people(chat: Chat): string[] {
   return [...new Set([...knownIds(chat), ...Array.from(members, ({ id }) => id)])];
 }
 
-function offers({ transfers }: Chat): string[] {
-  return transfers.offers.map(({ number }) => String(number));
-}
-
-function running({ transfers }: Chat): string[] {
-  return transfers.running.map(({ number }) => String(number));
+function numbers(list: typeof offers): SlashCommand['choices'] {
+  return (chat) => list(chat).map(({ number }) => String(number));
 }
 
 async function who({ connection, conversations, roster, screen, signal }: Chat, args: string): Promise<void> {

@@ -33,6 +33,10 @@ export class Transfer {
     });
   }
 
+  get peerId(): string {
+    return this.channel.targetId;
+  }
+
   /** It waits for the user's answer. */
   get isOffer(): boolean {
     return !this.channel.requested && !this.started;

@@ -11,13 +11,13 @@ const MAX_BARS = 4;
 /** The files that are on offer or on their way, and their progress bars. */
 export class Transfers {
   private readonly open = new Set<Transfer>();
-  private count = 0;
   private leaving = false;
 
   constructor(
     private readonly connection: Connection,
     private readonly screen: Screen,
     private readonly downloads: DownloadFolder,
+    private readonly nextNumber: () => number,
   ) {
     for (const channel of connection.channels) this.notice(channel);
     connection.on('channel', (channel) => this.notice(channel));
@@ -25,10 +25,6 @@ export class Transfers {
 
   get all(): Transfer[] {
     return [...this.open];
-  }
-
-  get offers(): Transfer[] {
-    return this.all.filter(({ isOffer }) => isOffer);
   }
 
   get running(): Transfer[] {
@@ -76,7 +72,7 @@ export class Transfers {
   }
 
   private add(channel: FileTransferChannel): Transfer {
-    const transfer = new Transfer(++this.count, channel, this.screen);
+    const transfer = new Transfer(this.nextNumber(), channel, this.screen);
     this.open.add(transfer);
     channel.on('state', () => this.draw());
     channel.on('progress', () => this.draw());
