@@ -7,7 +7,6 @@ import type { Element } from '../xmpp/element';
 import { MAX_LIST_BYTES, MAX_LISTED_TUBES, MAX_TUBE_BYTES } from './room-limits';
 import { RoomTube } from './room-tube';
 import {
-  busNameOf,
   decodeTubeList,
   encodeTubeList,
   sizeOf,
@@ -167,7 +166,6 @@ export class RoomTubes {
   }
 
   private discover(member: string, entry: ListedTube): void {
-    if (entry.type === 'dbus' && this.isNamesake(member, [])) return;
     const release = this.options.admit(member);
     if (!release) return log.debug(`Ignored a tube of ${member} in ${this.room.name}: there are too many`);
     const tube = this.add(entry, release);
@@ -177,13 +175,7 @@ export class RoomTubes {
 
   private seat(tube: RoomTube, member: string, stream: number): void {
     const isNew = !tube.participants.has(member);
-    if (isNew && this.isNamesake(member, tube.participants.keys())) return;
     tube.participants.set(member, stream);
     if (isNew && !tube.signal.aborted) tube.listener?.joined(member);
-  }
-
-  /** Base64's padding becomes a letter in a bus name, so different names can give the same one. The first keeps it. */
-  private isNamesake(member: string, others: Iterable<string>): boolean {
-    return [this.room.ownName, ...others].map(busNameOf).includes(busNameOf(member));
   }
 }
