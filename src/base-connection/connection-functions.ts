@@ -15,8 +15,8 @@ export function busOf(connection: ChannelConnection): Bus {
 }
 
 /** The kinds of channel that clients can request of the connection. */
-export function channelClassesOf(connection: BaseConnection): RequestableChannelClass[] {
-  return connection[internal.channelClasses];
+export function channelClassesOf(connection: ChannelConnection): RequestableChannelClass[] {
+  return asConnection(connection)[internal.channelClasses];
 }
 
 /**

@@ -1,19 +1,12 @@
 // Other channels with the same target as a given one.
 
-import {
-  channelClassesOf,
-  requestChannel,
-  unwrapProperties,
-  wrapProperties,
-  type BaseChannel,
-  type BaseConnection,
-} from '../../core';
+import { channelClassesOf, requestChannel, unwrapProperties, wrapProperties, type BaseChannel } from '../../core';
 import { Channel } from '../../spec/generated/channel';
 import type { VariantMap } from '../../spec/variant';
 
 /** Whether the connection offers this type of channel for targets like the channel's. */
 export function canRequest({ connection, targetHandleType }: BaseChannel, type: string): boolean {
-  return channelClassesOf(connection as BaseConnection).some(([fixed]) => {
+  return channelClassesOf(connection).some(([fixed]) => {
     const { ChannelType, TargetHandleType } = unwrapProperties(Channel, fixed, { qualified: true });
     return ChannelType === type && TargetHandleType === targetHandleType;
   });
