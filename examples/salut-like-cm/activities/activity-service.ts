@@ -10,7 +10,7 @@ export const ACTIVITY_SERVICE = '_olpc-activity1._udp';
 const DIGEST_LENGTH = 8;
 
 /**
- * `ROOM:MEMBER`. Readers take the member from here and the room from the TXT record. So where that name is too long,
+ * `ROOM:MEMBER`. The member is named only here, but the room is in the TXT record too. So where that name is too long,
  * ambiguous or taken, it is the room that gives way, to a digest.
  */
 export function instanceFor(room: string, member: string, attempt: number): string {

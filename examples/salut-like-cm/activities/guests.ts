@@ -20,10 +20,16 @@ export class Guests {
 
   /** Resolves when the invitation has been sent, which is not before we are in the room: until then it may move. */
   async invite(guest: string, reason: string): Promise<void> {
+    const first = !this.reasons.has(guest);
     this.reasons.set(guest, reason);
     const whereabouts = await this.room.whereabouts();
     if (!this.reasons.has(guest)) return;
-    await this.switchboard.send(guest, encodeInvitation({ ...whereabouts, reason, activity: this.activity() }));
+    try {
+      await this.switchboard.send(guest, encodeInvitation({ ...whereabouts, reason, activity: this.activity() }));
+    } catch (error) {
+      if (first) this.forget([guest]);
+      throw error;
+    }
   }
 
   /** Sends each invitation again, with today's description. */

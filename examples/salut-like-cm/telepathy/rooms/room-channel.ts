@@ -100,6 +100,14 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
     this.group.update({ remotePending: [this.selfHandle], actor: this.selfHandle });
   }
 
+  /**
+   * What is unread in an activity was meant for a program that has ended. If the channel were reopened for it, the user
+   * would stay in the activity, and Sugar would show an invitation.
+   */
+  override close(): Promise<void> {
+    return this.connection.network.activities.own(this.targetId) ? this.destroy() : super.close();
+  }
+
   protected override opening(): void {
     this.enter();
   }

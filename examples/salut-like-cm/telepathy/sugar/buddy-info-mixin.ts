@@ -1,6 +1,6 @@
 import { ConnectionMixin, TelepathyError, type Handle, type Implementation } from 'telepathy-ts';
 import type { VariantMap } from 'telepathy-ts/spec';
-import { isActivityId } from '../../activities/activity';
+import { ID_RULE, isActivityId } from '../../activities/activity';
 import { SELF, type Member } from '../../activities/neighbourhood';
 import type { Contact } from '../../contacts/contact';
 import type { Network } from '../../network/network';
@@ -73,9 +73,7 @@ export class BuddyInfoMixin extends ConnectionMixin {
 
   private setCurrent(id: string, room: Handle): void {
     const activityRoom = id === '' && room === 0 ? '' : this.roomOf(room);
-    if (activityRoom && this.network.activities.neighbourhood.inRoom(activityRoom)?.id !== id) {
-      throw new TelepathyError('InvalidArgument', `${activityRoom} is not the room of the activity ${id}`);
-    }
+    if (activityRoom && !isActivityId(id)) throw new TelepathyError('InvalidArgument', ID_RULE);
     const { profile } = this.network;
     if (profile.activityId === id && profile.activityRoom === activityRoom) return;
     this.network.describe({ activityId: id, activityRoom });
