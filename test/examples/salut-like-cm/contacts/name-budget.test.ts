@@ -1,5 +1,5 @@
 import { ContactManager } from '../../../../examples/salut-like-cm/contacts/contact-manager';
-import { MAX_NAMES } from '../../../../examples/salut-like-cm/contacts/name-budget';
+import { MAX_NAMES, MAX_NAMES_PER_CONTACT, NameBudget } from '../../../../examples/salut-like-cm/contacts/name-budget';
 import { ScriptedDnsSd, serviceOf } from './scripted-dns-sd';
 
 test('names that come and go are shown up to the limit, and after it only those seen before', () => {
@@ -16,4 +16,13 @@ test('names that come and go are shown up to the limit, and after it only those 
   expect(appeared).toEqual(['last', 'user0', 'last']);
   expect(stderr.mock.calls).toEqual([[expect.stringContaining('reconnect to see new ones')]]);
   stderr.mockRestore();
+});
+
+test('one contact cannot use up the names of the others', () => {
+  const budget = new NameBudget('of rooms');
+  const admitted = Array.from({ length: 2 * MAX_NAMES_PER_CONTACT }, (_, index) =>
+    budget.admit(`room ${index}`, 'eve'),
+  );
+  expect(admitted.filter(Boolean)).toHaveLength(MAX_NAMES_PER_CONTACT);
+  expect([budget.admit('room 0', 'eve'), budget.admit('another', 'ada')]).toEqual([true, true]);
 });
