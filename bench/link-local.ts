@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { RemoteObject } from '../src/bus/remote-object';
 import { wrapProperties } from '../src/bus/variants';
+import { ChannelTypeStreamTube as StreamTube } from '../src/spec';
 import { Channel, ChannelType, ChannelTypeFileTransfer as FileTransfer, FileTransferState } from '../src/spec';
 import { ConnectionInterfaceRequests as Requests, HandleType, Variant } from '../src/spec';
 import type { Lan } from '../test/lab';
@@ -37,16 +39,23 @@ async function pump(source: Socket, sink: Socket | Promise<Socket>): Promise<num
   return GIGABYTE / 1000 / (performance.now() - began);
 }
 
-/** Client, Unix socket, daemon, TCP, daemon, Unix socket, client. */
-export async function fileThroughDaemons(lan: Lan): Promise<number> {
-  const online = async (name: string) => (await goOnline(await lan.addHost(name), SALUT_LIKE_CM)).connection;
-  const [sender, receiver] = await Promise.all([online('one'), online('two')]);
+/** Two daemons that see each other, and the first channel that the second one announces. */
+async function twoDaemons(lan: Lan) {
+  const hosts = await Promise.all([lan.addHost('one'), lan.addHost('two')]);
+  const users = await Promise.all(hosts.map((host) => goOnline(host, SALUT_LIKE_CM)));
+  const [sender, receiver] = users.map(({ connection }) => connection);
   await Promise.all([listed(sender, ['me@two']), listed(receiver, ['me@one'])]);
 
   let path = '';
   const offered = when((done, signal) =>
     receiver.subscribe(Requests, 'NewChannels', (all) => (([[path]] = all), done()), { signal }),
-  );
+  ).then(() => new RemoteObject(receiver.bus, receiver.busName, path));
+  return { host: hosts[0], daemons: users.map(({ daemon }) => daemon), sender, offered };
+}
+
+/** Client, Unix socket, daemon, TCP, daemon, Unix socket, client. */
+export async function fileThroughDaemons(lan: Lan): Promise<number> {
+  const { sender, offered } = await twoDaemons(lan);
   const outgoing = await open(sender, 'me@two', HandleType.Contact, {
     ...wrapProperties(Channel, { ChannelType: ChannelType.FileTransfer }, { qualified: true }),
     ...wrapProperties(
@@ -55,8 +64,7 @@ export async function fileThroughDaemons(lan: Lan): Promise<number> {
       { qualified: true },
     ),
   });
-  await offered;
-  const incoming = new RemoteObject(receiver.bus, receiver.busName, path);
+  const incoming = await offered;
   const reach = (wanted: FileTransferState) =>
     Promise.all(
       [outgoing, incoming].map((channel) =>
@@ -76,6 +84,29 @@ export async function fileThroughDaemons(lan: Lan): Promise<number> {
   const [source, sink] = addresses.map(({ value }) => connect(String(value)));
   const [rate] = await Promise.all([pump(source, sink), completed]);
   return rate;
+}
+
+/** The same path through a stream tube. Also gives the most that either daemon's resident memory grew, in MiB. */
+export async function tubeThroughDaemons(lan: Lan): Promise<{ rate: number; growth: number }> {
+  const { host, daemons, sender, offered } = await twoDaemons(lan);
+  const path = join(host.home, 'service');
+  const server = createServer().listen(path);
+  host.onClose(() => server.close());
+  const outgoing = await open(sender, 'me@two', HandleType.Contact, {
+    ...wrapProperties(Channel, { ChannelType: ChannelType.StreamTube }, { qualified: true }),
+    ...wrapProperties(StreamTube, { Service: 'bench' }, { qualified: true }),
+  });
+  await outgoing.call(StreamTube, 'Offer', [0, new Variant('ay', Buffer.from(path)), 0, {}]);
+  const address = await (await offered).call(StreamTube, 'Accept', [...UNIX_SOCKET]);
+
+  const before = daemons.map((daemon) => peakMemory(daemon.program.pid));
+  const sink = once(server, 'connection').then(([socket]) => socket);
+  const rate = await pump(connect(String(address.value)), sink);
+  return { rate, growth: Math.max(...daemons.map((daemon, index) => peakMemory(daemon.program.pid) - before[index])) };
+}
+
+function peakMemory(pid: number): number {
+  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024;
 }
 
 /** The same path, with a plain relay in the place of each daemon. */

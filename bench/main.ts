@@ -3,7 +3,14 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { installed, IRC_CM, SALUT_LIKE_CM, type Contender } from './daemon';
 import { compareIdle, compareStartUp } from './footprint';
-import { crowdAppears, fileThroughDaemons, fileThroughRelays, timeToList, withCrowd } from './link-local';
+import {
+  crowdAppears,
+  fileThroughDaemons,
+  fileThroughRelays,
+  timeToList,
+  tubeThroughDaemons,
+  withCrowd,
+} from './link-local';
 import { alternate, figure, report } from './report';
 import { compareSizes, type Scaling } from './scaling';
 import { irc, linkLocal, onLan, type Stage } from './scenes';
@@ -75,6 +82,18 @@ const PARTS: Record<string, () => Promise<void>> = {
     report("1 GB file, rate / a plain relay's", `${figure(ours, 'MB/s')}; ${figure(relay, 'MB/s')}`, ours / relay, {
       atLeast: 0.7,
     });
+  },
+  tube: async () => {
+    const growths: number[] = [];
+    const throughTube = async () => {
+      const { rate, growth } = await onLan(tubeThroughDaemons);
+      growths.push(growth);
+      return rate;
+    };
+    const [ours, relay] = await alternate(runs, throughTube, () => onLan(fileThroughRelays));
+    const rates = `${figure(ours, 'MB/s')}; ${figure(relay, 'MB/s')}`;
+    report("1 GB in a stream tube, rate / a plain relay's", rates, ours / relay, { atLeast: 0.7 });
+    report("1 GB in a stream tube, a daemon's growth in MiB", '', Math.max(...growths), { atMost: 128 });
   },
   crowd: async () => {
     const [seconds] = await alternate(runs, () => onLan((lan) => timeToList(lan, 500)));

@@ -12,13 +12,7 @@ import { Variant, type VariantMap } from '../spec/variant';
 import { readStrings } from './batch';
 
 /** What the user's clients can take from others, all together. Lists are sorted and have no repeats. */
-export interface ClientCapabilities extends Required<
-  Omit<Capabilities, 'fileMetadata' | 'streamTubeServices' | 'dbusTubeServices'>
-> {
-  /** The services for which they take a contact's stream tubes. Left out if there are none. */
-  readonly streamTubeServices?: readonly string[];
-  /** The same for D-Bus tubes. */
-  readonly dbusTubeServices?: readonly string[];
+export interface ClientCapabilities extends Required<Omit<Capabilities, 'fileMetadata'>> {
   /** The clients' capability tokens, such as those that name codecs. */
   readonly tokens: readonly string[];
 }
@@ -97,16 +91,15 @@ export function combineClients(clients: readonly HandlerCapabilities[]): ClientC
   const direct = towards(HandleType.Contact);
   const files = direct.filter(({ type }) => type === ChannelType.FileTransfer);
   const others = direct.filter(({ type }) => type !== ChannelType.Text && type !== ChannelType.FileTransfer);
-  const tubeServices = TUBES.flatMap(({ type, list }) => {
-    const services = sorted(direct.flatMap((filter) => (filter.type === type && filter.service) || []));
-    return services.length > 0 ? [[list, services] as const] : [];
-  });
+  const servicesOf = (wanted: string): string[] =>
+    sorted(direct.flatMap(({ type, service }) => (type === wanted && service) || []));
   return {
-    ...Object.fromEntries(tubeServices),
     text: direct.some(({ type }) => type === ChannelType.Text),
     rooms: towards(HandleType.Room).some(({ type }) => type === ChannelType.Text),
     files: files.some(({ service }) => !service),
-    fileServices: sorted(files.flatMap(({ service }) => service || [])),
+    fileServices: servicesOf(ChannelType.FileTransfer),
+    streamTubeServices: servicesOf(ChannelType.StreamTube),
+    dbusTubeServices: servicesOf(ChannelType.DBusTube),
     otherTypes: sorted(others.flatMap(({ type }) => type || [])),
     tokens: sorted(clients.flatMap(([, , tokens]) => tokens)),
   };

@@ -42,7 +42,8 @@ export interface TubeOptions {
   accept?(signal: AbortSignal): Awaitable<void>;
   /**
    * Tells the other side that the user has declined, withdrawn or left the tube. It is not called for one that was never
-   * offered, by `endChannel`, or at disconnection. Nothing waits for it, and a throw is logged.
+   * offered, by `endChannel`, or at disconnection. The tube's `signal` has already aborted. Nothing
+   * waits for it, and a throw is logged.
    */
   close?(): Awaitable<void>;
 }
@@ -127,8 +128,10 @@ export abstract class TubeMixin extends ChannelMixin {
   override [hook.closing](cause: CloseCause): void {
     if (this.signal.aborted) return;
     if (cause === 'remote') return this.#lifetime.abort(new TelepathyError('ConnectionLost', 'the other side left'));
-    if (this.#state !== State.NotOffered || this.#attempt) guarded('closing a tube', () => this.#options.close?.());
+    const isKnown = this.#state !== State.NotOffered || this.#attempt !== undefined;
+    // First, so that a hook that closes the channel again finds the tube over.
     this.#lifetime.abort(new TelepathyError('Cancelled', 'the tube has been closed'));
+    if (isKnown) guarded('closing a tube', () => this.#options.close?.());
   }
 
   protected override attached(): void {

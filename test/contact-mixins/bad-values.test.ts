@@ -11,7 +11,13 @@ const statuses = {
   offline: { type: T.ConnectionPresenceType.Offline },
 };
 const card = [{ name: 'tel', parameters: ['type=work'], values: ['1'] }];
-const capable = { text: true, fileServices: ['a.b'], otherTypes: ['c.d'] };
+const capable = {
+  text: true,
+  fileServices: ['a.b'],
+  streamTubeServices: ['http'],
+  dbusTubeServices: ['e.f'],
+  otherTypes: ['c.d'],
+};
 
 function create() {
   const list = new T.ContactListMixin({ download: nothing });

@@ -76,7 +76,16 @@ test('each client replaces its own capabilities, before Connect too, and only ch
   const { session, handles, caps } = await request({ advertise });
   await handles('a.Chat', [TEXT, { ...FILES, [`${Channel.name}.Requested`]: new Variant('b', true) }], ['x/y']);
   await handles('a.Chess', [CHESS, { [`${Channel.name}.ChannelType`]: new Variant('u', 1) }]);
-  const first = { text: true, rooms: false, files: false, fileServices: ['chess'], otherTypes: [], tokens: ['x/y'] };
+  const first = {
+    text: true,
+    rooms: false,
+    files: false,
+    fileServices: ['chess'],
+    streamTubeServices: [],
+    dbusTubeServices: [],
+    otherTypes: [],
+    tokens: ['x/y'],
+  };
   expect(caps.clients).toEqual(first);
   await session.connect();
   await handles('a.Other', [CHESS]);

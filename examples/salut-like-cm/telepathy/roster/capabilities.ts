@@ -21,7 +21,7 @@ export function ownFeatures(clients: Pick<ClientCapabilities, 'fileServices' | '
     ...FILE_FEATURES,
     ...STREAM_TUBE_FEATURES,
     ...featuresFor(FILE_SERVICE_PREFIX, clients.fileServices),
-    ...featuresFor(STREAM_SERVICE_PREFIX, clients.streamTubeServices ?? []),
+    ...featuresFor(STREAM_SERVICE_PREFIX, clients.streamTubeServices),
   ];
 }
 
