@@ -55,7 +55,7 @@ export class RoomTube implements TubeDescription {
 
   /** Multicasts a D-Bus tube's message. Await each before the next. */
   async send(payload: Buffer): Promise<void> {
-    if (this.stream && this.participants.size > 0) await this.room.sendData(this.stream, payload, this.signal);
+    if (this.stream && this.room.members.size > 0) await this.room.sendData(this.stream, payload, this.signal);
   }
 
   /** Withdraws, leaves or declines the tube. It is not offered again. Safe to repeat. */
