@@ -41,7 +41,9 @@ export class RoomTubes {
     private readonly options: RoomTubesOptions,
   ) {
     room.follow({
-      joined: () => void (this.own.size > 0 && this.publish()),
+      joined: () => {
+        if (this.own.size > 0) this.publish();
+      },
       left: (members) => members.forEach((member) => this.update(member, [])),
       // Clients know us by a bus name that was made from the old name.
       renamed: () => [...this.own.keys()].forEach((tube) => tube.type === 'dbus' && tube.close()),

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { existsSync, statSync } from 'node:fs';
 import { connect as dial } from 'node:net';
 import { dirname } from 'node:path';
-import { DBusTubeMixin, HandleType, renameContact, TelepathyError } from '../../../src';
+import { Bus, DBusTubeMixin, HandleType, renameContact, TelepathyError } from '../../../src';
 import { parseAddress } from '../../../src/bus/address';
 import { MessageType } from '../../../src/bus/message';
 import {
@@ -124,6 +124,20 @@ describe("a room's tube", () => {
     expect(await Promise.all(results)).toEqual([true, true, true, true, false, false, true]);
     expect(tube.backlog).toBe(0);
   });
+});
+
+test('our own Bus takes its answer from the callee alone', async () => {
+  const { address, tube, ann, bob } = await inRoom({
+    send: async (bytes) => {
+      const reply = { type: MessageType.Return, replySerial: unmarshal(bytes).serial, destination: ':2.me' };
+      await tube.receive(bob, move('forged', { ...reply, sender: ':2.bob' }));
+      await tube.receive(ann, move('true', { ...reply, sender: ':2.ann' }));
+    },
+  });
+  const bus = await Bus.connectPeer(address);
+  const question = { type: MessageType.Call, destination: ':2.ann', path: '/', member: 'Ask', signature: '', body: [] };
+  expect((await bus.request(question)).body).toEqual(['true']);
+  await bus.close();
 });
 
 test('a call that cannot be sent is answered with the error', async () => {

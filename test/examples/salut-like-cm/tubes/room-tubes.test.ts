@@ -5,7 +5,7 @@ import {
   MAX_TUBE_BYTES,
 } from '../../../../examples/salut-like-cm/tubes/room-limits';
 import type { RoomTube } from '../../../../examples/salut-like-cm/tubes/room-tube';
-import { busNameOf, encodeTubeList } from '../../../../examples/salut-like-cm/tubes/tube-list';
+import { encodeTubeList } from '../../../../examples/salut-like-cm/tubes/tube-list';
 import { Tubes } from '../../../../examples/salut-like-cm/tubes/tubes';
 import { Variant } from '../../../../src/spec';
 import { SimulatedRooms } from '../rooms/simulated-rooms';
