@@ -149,7 +149,6 @@ export abstract class TubeMixin extends ChannelMixin {
       throw new TelepathyError('NotAvailable', 'the tube has already been offered');
     }
     const offer = { service: this.service, parameters: { ...parameters } };
-    this.#acceptedEarly = false;
     const result = await this.#try(prepare, (signal) => this.#options.offer?.(offer, signal));
     this.#parameters = offer.parameters;
     const inRoom = this.channel.targetHandleType === HandleType.Room;
@@ -195,6 +194,7 @@ export abstract class TubeMixin extends ChannelMixin {
       return result;
     } catch (error) {
       this.#attempt = undefined;
+      this.#acceptedEarly = false;
       attempt.abort(error);
       throw error;
     }

@@ -13,8 +13,13 @@ let lan: Lan;
 beforeEach(async () => void (lan = await Lan.start()));
 afterEach(() => lan.close());
 
-test.each(['Contact', 'Room'] as const)('a stream tube to a %s crosses between two daemons', async (target) => {
-  const [one, two] = await Promise.all([lan.addHost('one'), lan.addHost('two')]);
+test.each([
+  ['Contact', 4],
+  ['Room', 4],
+  ['Contact', 6],
+] as const)('a stream tube to a %s crosses between two daemons over IPv%d', async (target, version) => {
+  const options = { ipv4: version === 4 };
+  const [one, two] = await Promise.all([lan.addHost('one', options), lan.addHost('two', options)]);
   const [ada, bob] = await Promise.all([User.online(one, 'ada'), User.online(two, 'bob')]);
   await Promise.all([ada.sees(bob.id), bob.sees(ada.id)]);
   const { handle } = await ada.contact(bob.id);
