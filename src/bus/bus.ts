@@ -128,16 +128,16 @@ export class Bus {
     return implementation;
   }
 
-  /** Hears a signal from the objects at `path`, whoever serves them. The sender's unique name follows the arguments. */
+  /** Hears a signal from the objects at `path`, whoever serves them. The sender's unique name comes first. */
   listen<D extends Descriptor, S extends SignalName<D>>(
     path: string,
     descriptor: D,
     member: S,
-    listener: (...args: [...SignalArgs<D, S>, sender: string]) => unknown,
+    listener: (sender: string, ...args: SignalArgs<D, S>) => unknown,
     { signal }: { readonly signal?: AbortSignal } = {},
   ): void {
     const filter = (message: ReceivedMessage): unknown =>
-      isEmissionOf(descriptor, member, message) && listener(...(message.body as SignalArgs<D, S>), message.sender);
+      isEmissionOf(descriptor, member, message) && listener(message.sender, ...(message.body as SignalArgs<D, S>));
     this.watchObject(ANYONE, path, filter, signal);
   }
 

@@ -4,8 +4,6 @@ import { unwrapProperties } from '../bus/variants';
 import { Lifetime, onAbort } from '../lifetime/lifetime';
 import { ChannelType } from '../spec/channel-type';
 import { AccountManager as AccountManagerInterface } from '../spec/generated/account-manager';
-import { ChannelTypeDBusTube } from '../spec/generated/channel-type-dbus-tube';
-import { ChannelTypeStreamTube } from '../spec/generated/channel-type-stream-tube';
 import { Channel as ChannelInterface } from '../spec/generated/channel';
 import { ChannelDispatcher as DispatcherInterface } from '../spec/generated/channel-dispatcher';
 import type { VariantMap } from '../spec/variant';
@@ -182,8 +180,8 @@ export class ClientFactory {
     const { ChannelType: type } = unwrapProperties(ChannelInterface, init.properties, { qualified: true });
     if (type === ChannelType.FileTransfer) return new FileTransferChannel(init);
     if (type === ChannelType.RoomList) return new RoomListChannel(init);
-    if (type === ChannelTypeStreamTube.name) return new StreamTubeChannel(init);
-    if (type === ChannelTypeDBusTube.name) return new DBusTubeChannel(init);
+    if (type === ChannelType.StreamTube) return new StreamTubeChannel(init);
+    if (type === ChannelType.DBusTube) return new DBusTubeChannel(init);
     return type === ChannelType.Text ? new TextChannel(init) : new Channel(init);
   }
 

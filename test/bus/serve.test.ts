@@ -34,7 +34,7 @@ test('interfaces come to a path and leave it one by one, and anyone can hear the
   expect(await tower.call(Bell, 'Ring', [])).toBe('ding');
   bell.abort();
   await expect(tower.call(Bell, 'Ring', [])).rejects.toThrow('no method');
-  expect([await tower.call(Gong, 'Ring', []), heard]).toEqual(['dong', [[1, ours!.uniqueName]]]);
+  expect([await tower.call(Gong, 'Ring', []), heard]).toEqual(['dong', [[ours!.uniqueName, 1]]]);
   gong.abort();
   await expect(tower.call(Gong, 'Ring', [])).rejects.toThrow('no object');
 });

@@ -72,7 +72,8 @@ export class DBusTubeChannel extends TubeChannel {
   /** Returns the user's own name. */
   async #trackParticipants(signal: AbortSignal | undefined): Promise<string> {
     this.subscribe(DBusTube, 'DBusNamesChanged', (added, removed) => this.#change(added, removed));
-    const self = this.hasInterface(Group) ? await this.get(Group, 'SelfHandle', { signal }) : 0;
+    // Not every tube is a group, and Salut's say that they are but have no such property.
+    const self = await this.get(Group, 'SelfHandle', { signal }).catch(() => 0);
     const names = await this.get(DBusTube, 'DBusNames', { signal });
     this.#change(names, []);
     await this[internal.queue].drained();

@@ -17,26 +17,34 @@ import {
   TelepathyError,
   TubeChannel,
 } from '../../../src/client';
-import { describeWithPeers, type Lan } from '../../lab';
+import { MANAGER_PREFIX } from '../../../src/spec/well-known-names';
+import { Avahi, describeWithPeers, type Lan } from '../../lab';
 import { useFolder } from '../channels/served-files';
 import { death, Desktop, example, TestHandler, useLan } from '../dispatch/desktop';
 import { Counter } from './counter';
 
 const lan = useLan();
 const at = useFolder();
+const OFFERERS = ['founder', 'joiner'];
 const room = 'lounge';
 const parametersOf = (name: string) => ({ 'published-name': name, 'first-name': '', 'last-name': '' });
 
-async function online(lan: Lan, name: string) {
+/** The path of a real telepathy-salut, which is then the founder's manager in the rooms' tests. */
+const { SALUT } = process.env;
+
+async function online(lan: Lan, name: string, salut?: string) {
   const host = await lan.addHost(`${name}s`);
-  await host.start([...example('salut-like-cm'), '--debug', '--persist']).waitFor('is on the bus');
+  if (salut) await Avahi.start(host);
+  host.start(salut ? [salut] : [...example('salut-like-cm'), '--persist']);
+  const manager = salut ? 'salut' : 'salut_like';
   const bus = await Bus.connect(host.bus.address);
   host.onClose(() => bus.close());
+  await new Promise((resolve) => bus.watchName(MANAGER_PREFIX + manager, (owner) => owner && resolve(owner)));
   const factory = new ClientFactory(bus)
     .want(Connection, Connection.channels, Connection.contactList)
     .want(Channel, Channel.contacts)
     .wantOfContacts('capabilities');
-  const protocol = (await factory.connectionManager('salut_like')).protocol('local-xmpp');
+  const protocol = (await factory.connectionManager(manager)).protocol('local-xmpp');
   return (await protocol.requestConnection(parametersOf(name))).connect();
 }
 
@@ -55,60 +63,69 @@ async function greeter(tube: StreamTubeChannel) {
   return { path };
 }
 
-async function inOneRoom() {
-  const [ada, bob] = await Promise.all([online(lan(), 'ada'), online(lan(), 'bob')]);
+async function inOneRoom(offerer: string) {
+  const [ada, bob] = await Promise.all([online(lan(), 'ada', SALUT), online(lan(), 'bob')]);
   const { group } = await ada.ensureTextChannel({ room });
   await bob.ensureTextChannel({ room });
   while ([...group.members].length < 2) await group.once('changed');
-  return { ada, bob };
+  return offerer === 'founder' ? { host: ada, guest: bob } : { host: bob, guest: ada };
 }
 
-test("a room's D-Bus tube carries calls, errors and signals, and names its participants", async () => {
-  const { ada, bob } = await inOneRoom();
-  const offered = await createDBusTube(ada, { room }, Counter.name);
-  const hosting = await offered.offer();
-  const joined = offered.once('joined');
-  const callers: string[] = [];
-  const counter = hosting.serve('/counter', Counter, {
-    Add(step, { sender }) {
-      if (step === 0) throw new TelepathyError('InvalidArgument', 'nothing to add');
-      callers.push(sender);
-      counter.emit('Changed', step + 1);
-      return step + 1;
-    },
-  });
+test.each(OFFERERS)(
+  "a D-Bus tube of a room's %s carries calls, errors and signals, and names its participants",
+  async (offerer) => {
+    const { host, guest } = await inOneRoom(offerer);
+    const offered = await createDBusTube(host, { room }, Counter.name);
+    const hosting = await offered.offer();
+    const joined = offered.once('joined');
+    const callers: string[] = [];
+    const counter = hosting.serve('/counter', Counter, {
+      Add(step, { sender }) {
+        if (step === 0) throw new TelepathyError('InvalidArgument', 'nothing to add');
+        callers.push(sender);
+        counter.emit('Changed', step + 1);
+        return step + 1;
+      },
+    });
 
-  const accepted = await tubeOf(bob, DBusTubeChannel);
-  const bus = await accepted.accept();
-  expect(await joined).toMatchObject([{ id: 'bob@bobs' }, bus.uniqueName]);
-  expect(accepted.participants.get(hosting.uniqueName)).toBe(accepted.initiator);
-  const heard: unknown[] = [];
-  bus.listen('/counter', Counter, 'Changed', (...args) => heard.push(args));
-  const remote = new RemoteObject(bus, hosting.uniqueName, '/counter');
-  expect(await remote.call(Counter, 'Add', [4])).toBe(5);
-  await expect(remote.call(Counter, 'Add', [0])).rejects.toMatchObject({ code: 'InvalidArgument' });
-  expect([heard, callers]).toEqual([[[5, hosting.uniqueName]], [bus.uniqueName]]);
-  await expect(bus.requestName('org.example.Name')).rejects.toThrow('no bus');
+    const accepted = await tubeOf(guest, DBusTubeChannel);
+    const bus = await accepted.accept();
+    expect(await joined).toMatchObject([{ id: guest.self.id }, bus.uniqueName]);
+    expect(accepted.participants.get(hosting.uniqueName)).toBe(accepted.initiator);
+    const heard: unknown[] = [];
+    bus.listen('/counter', Counter, 'Changed', (...args) => heard.push(args));
+    const remote = new RemoteObject(bus, hosting.uniqueName, '/counter');
+    expect(await remote.call(Counter, 'Add', [4])).toBe(5);
+    await expect(remote.call(Counter, 'Add', [0])).rejects.toMatchObject({ code: 'InvalidArgument' });
+    expect([heard, callers]).toEqual([[[hosting.uniqueName, 5]], [bus.uniqueName]]);
+    await expect(bus.requestName('org.example.Name')).rejects.toThrow('no bus');
 
-  const left = offered.once('left');
-  await bus.close();
-  await death(accepted);
-  expect(await left).toMatchObject([{ id: 'bob@bobs' }, bus.uniqueName]);
-  await Promise.all([once(hosting.signal, 'abort'), offered.close()]);
-}, 30_000);
+    const left = offered.once('left');
+    await bus.close();
+    await death(accepted);
+    expect(await left).toMatchObject([{ id: guest.self.id }, bus.uniqueName]);
+    await Promise.all([once(hosting.signal, 'abort'), offered.close()]);
+  },
+  30_000,
+);
 
-test("a room's stream tube tells who connects", async () => {
-  const { ada, bob } = await inOneRoom();
-  const offered = await createStreamTube(ada, { room }, 'x-greeting');
-  await offered.offer(await greeter(offered));
-  const visit = offered.once('connection');
-  const accepted = await tubeOf(bob, StreamTubeChannel);
-  await accepted.accept();
-  expect(await text(await accepted.connect())).toBe('hello');
-  expect(await visit).toMatchObject([{ contact: { id: 'bob@bobs' } }]);
-  await offered.close();
-  await death(accepted);
-}, 30_000);
+test.each(OFFERERS)(
+  "a stream tube of a room's %s tells who connects",
+  async (offerer) => {
+    const { host, guest } = await inOneRoom(offerer);
+    const offered = await createStreamTube(host, { room }, 'x-greeting');
+    await offered.offer(await greeter(offered));
+    const visit = offered.once('connection');
+    const accepted = await tubeOf(guest, StreamTubeChannel);
+    await accepted.accept();
+    expect(await text(await accepted.connect())).toBe('hello');
+    expect(await visit).toMatchObject([{ contact: { id: guest.self.id } }]);
+    await offered.close();
+    // With Salut at either end, the guest's channel outlives the offer.
+    if (!SALUT) await death(accepted);
+  },
+  30_000,
+);
 
 describeWithPeers(['telepathy-mission-control-5'], 'through Mission Control', () => {
   test("a handler's filter is advertised, and it takes and offers tubes", async () => {

@@ -104,6 +104,20 @@ test('an accepted tube gives sockets, which end with the channel', async () => {
   await expect(tube.connect()).rejects.toMatchObject({ code: 'ObjectRemoved' });
 });
 
+test('a reader that does not read holds the writer back', async () => {
+  const far = new PassThrough();
+  const tube = await (await start()).incoming(() => far);
+  await tube.accept();
+  const socket = await tube.connect();
+  const data = randomBytes(16_000_000);
+  socket.end(data);
+  await once(socket, 'readable');
+  for (let trips = 0; trips < 100; trips++) await tube.caughtUp();
+  expect(socket.writableFinished).toBe(false);
+  expect(far.writableLength + far.readableLength + socket.readableLength).toBeLessThan(1_000_000);
+  expect((await buffer(socket)).equals(data)).toBe(true);
+});
+
 test('a TCP port is given on request, and a refusal is reported', async () => {
   const { incoming } = await start();
   const tube = await incoming(() => {
