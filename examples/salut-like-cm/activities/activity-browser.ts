@@ -75,7 +75,10 @@ export class ActivityBrowser {
   private admit(name: string): Instance | undefined {
     const member = memberNamedBy(name);
     const theirs = this.count((other) => memberNamedBy(other.name) === member);
-    if (this.instances.size >= MAX_ANNOUNCEMENTS || theirs >= MAX_ANNOUNCEMENTS_PER_CONTACT) return void this.warn();
+    if (this.instances.size >= MAX_ANNOUNCEMENTS || theirs >= MAX_ANNOUNCEMENTS_PER_CONTACT) {
+      this.warn();
+      return undefined;
+    }
     const instance: Instance = { name, lifetime: new Lifetime(this.signal), links: new Map() };
     this.instances.set(foldCase(name), instance);
     return instance;

@@ -87,7 +87,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
   private uninvited(): void {
     if (!this.unanswered) return;
     this.group.update({ removed: [this.selfHandle], actor: this.initiatorHandle });
-    void endChannel(this);
+    endChannel(this);
   }
 
   /** Starts to enter the room, unless that has been done. */

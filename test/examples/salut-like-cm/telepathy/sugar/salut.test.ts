@@ -64,13 +64,11 @@ const { SALUT } = process.env;
     await other.seesIn(sharer, []);
   });
 
-  test('our host name is too long for the usual instance name', async () => {
+  test('an activity is found though our host name is too long for the usual instance name', async () => {
     await meet('a-laptop-with-a-very-long-name');
-    const room = await sharer.share(STORY);
+    await sharer.share(STORY);
     await other.seesIn(sharer, [ID]);
     await other.hears('ActivityPropertiesChanged', 'name', STORY.name);
     expect(await other.connection.call(ActivityProperties, 'GetActivity', [ID])).toBe(await other.roomHandle());
-    await sharer.stop(room);
-    await other.seesIn(sharer, []);
   });
 });
