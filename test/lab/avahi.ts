@@ -9,16 +9,19 @@ import type { Program } from './program';
 const PRESENCE = '_presence._tcp';
 
 /**
- * The mounts are the host's own. They hide the machine's static services, and make root the avahi user: the daemon
- * insists on giving that user its run folder, and a user namespace has no user but root.
+ * The mounts are the host's own. They hide the machine's static services, and give avahi the id of the host's user: the
+ * daemon insists on giving avahi its run folder, and a user namespace has only the one user.
  */
 const LAUNCH_SCRIPT = `
+file=$1
+shift
+id=$("$@" id -u)
 mount -t tmpfs tmpfs /etc/avahi
-printf 'root:x:0:0::/root:/bin/sh\\navahi:x:0:0::/run:/bin/false\\n' >/run/passwd
-printf 'root:x:0:\\navahi:x:0:\\n' >/run/group
+printf 'root:x:0:0::/root:/bin/sh\\navahi:x:%d:%d::/run:/bin/false\\n' $id $id >/run/passwd
+printf 'root:x:0:\\navahi:x:%d:\\n' $id >/run/group
 mount --bind /run/passwd /etc/passwd
 mount --bind /run/group /etc/group
-exec avahi-daemon --no-drop-root --no-chroot --no-rlimits --file="$1"`;
+exec "$@" avahi-daemon --no-drop-root --no-chroot --no-rlimits --file="$file"`;
 
 /** A real avahi-daemon on a host, with a system bus through which the host's programs reach it. It ends with the host. */
 export class Avahi {
@@ -34,7 +37,7 @@ export class Avahi {
     await symlink(decodeURIComponent(bus.address.replace('unix:path=', '')), host.systemBusPath);
     const file = join(host.home, 'avahi-daemon.conf');
     await writeFile(file, configuration(ipv4, ipv6));
-    const daemon = host.start(['sh', '-ec', LAUNCH_SCRIPT, 'avahi', file]);
+    const daemon = host.start(['sh', '-ec', LAUNCH_SCRIPT, 'avahi', file, ...host.asUser], { root: true });
     await daemon.waitFor('Server startup complete');
     return new Avahi(host, bus.address, daemon);
   }

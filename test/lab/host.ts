@@ -8,6 +8,7 @@ import { Link } from './link';
 import { Namespace } from './namespace';
 import { openSocket } from './open-socket';
 import { killGroup, type Program, type ProgramOptions } from './program';
+import { UNPRIVILEGED } from './unprivileged';
 
 export interface HostOptions {
   /** The links to plug into: `[0]` unless given. With `[]` the host has loopback alone. */
@@ -18,6 +19,8 @@ export interface HostOptions {
   ipv6?: boolean;
   /** The installed services that its session bus can start, besides those in its home folder. */
   services?: readonly string[];
+  /** Runs its programs and buses as an ordinary user, as a desktop needs. Those buses refuse the test, which is root. */
+  unprivileged?: boolean;
 }
 
 /** One machine on a Lan, with its own network, host name, /run, home folder and session bus. */
@@ -88,6 +91,11 @@ export class Host {
     return join(this.home, 'system-bus');
   }
 
+  /** Put before a command of root's to run it as this host's user. */
+  get asUser(): readonly string[] {
+    return this.options.unprivileged ? UNPRIVILEGED : [];
+  }
+
   async plug(link: 0 | 1): Promise<Link> {
     const { ipv4 = true, ipv6 = true, defaultRoute = true } = this.options;
     const plan = { link, number: this.number, ipv4, ipv6, defaultRoute: defaultRoute && this.links.length === 0 };
@@ -100,12 +108,12 @@ export class Host {
   async setPacketLoss(percent: number): Promise<void> {
     const rule = percent > 0 ? `iifname "lan*" meta l4proto udp numgen random mod 100 <= ${percent - 1} drop;` : '';
     const chain = `chain input { type filter hook input priority 0; ${rule} }`;
-    await this.run(['nft', `flush ruleset; table inet loss { ${chain}; }`]);
+    await this.run(['nft', `flush ruleset; table inet loss { ${chain}; }`], { root: true });
   }
 
   /** Starts a program, which ends with the host at the latest. */
-  start(command: readonly string[], { env }: ProgramOptions = {}): Program {
-    return this.namespace.start(command, { ...this.env, ...env });
+  start(command: readonly string[], { env, root }: ProgramOptions = {}): Program {
+    return this.namespace.start([...(root ? [] : this.asUser), ...command], { ...this.env, ...env });
   }
 
   /** Runs a program to its end and returns its standard output. Fails with its log unless it exits with 0. */
@@ -115,7 +123,8 @@ export class Host {
 
   /** Starts one more bus on this host. It ends with the host, and so do the services that it activated. */
   async startBus(services?: readonly string[]): Promise<PrivateBus> {
-    const bus = await PrivateBus.start({ env: this.env, services, launcher: this.namespace.launcher });
+    const launcher = [...this.namespace.launcher, ...this.asUser];
+    const bus = await PrivateBus.start({ env: this.env, services, launcher });
     this.onClose(() => {
       killGroup(bus.pid);
       return bus.stop();

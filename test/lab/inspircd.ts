@@ -1,7 +1,7 @@
 import { mkdtemp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Host } from './host';
-import { UNPRIVILEGED } from './ngircd';
+import { UNPRIVILEGED } from './unprivileged';
 
 const MODULES = ['cap', 'ircv3', 'ircv3_servertime', 'sasl', 'services_account', 'spanningtree', 'namesx', 'uhnames'];
 

@@ -2,6 +2,7 @@ import { mkdtemp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Host } from './host';
 import type { Program } from './program';
+import { UNPRIVILEGED } from './unprivileged';
 
 export interface NgircdOptions {
   /** 6667 unless given. */
@@ -9,9 +10,6 @@ export interface NgircdOptions {
   /** More of ngircd.conf, with its section headers: `[SSL]`, `[Channel]`, or settings that replace the lab's. */
   config?: string;
 }
-
-/** As root ngIRCd insists on changing user, and a user namespace has no other. So it gets one in which it is not root. */
-export const UNPRIVILEGED = ['unshare', '--map-user=65534', '--map-group=65534'];
 
 /** A real IRC server on a host's loopback, without flood penalties or look-ups. It ends with the host. */
 export class Ngircd {
@@ -27,6 +25,7 @@ export class Ngircd {
     const folder = await mkdtemp(join(host.home, 'ngircd-'));
     const file = join(folder, 'ngircd.conf');
     await writeFile(file, `${configuration(port)}${config}\n`);
+    // As root it insists on changing user.
     const daemon = host.start([...UNPRIVILEGED, 'ngircd', '--nodaemon', '--config', file]);
     await daemon.waitFor(`Now listening on [127.0.0.1]:${port}`);
     return new Ngircd(port, daemon);

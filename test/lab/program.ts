@@ -5,6 +5,8 @@ import { waitUntil } from './wait-until';
 export interface ProgramOptions {
   /** Laid over the host's environment. `undefined` unsets a variable. */
   env?: NodeJS.ProcessEnv;
+  /** Runs it as root, even on an unprivileged host. */
+  root?: boolean;
 }
 
 /** A running command, with all that it has printed. It leads a process group, which `stop()` ends as a whole. */
