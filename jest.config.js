@@ -4,6 +4,8 @@ const { availableParallelism } = require('node:os');
 module.exports = {
   roots: ['<rootDir>/test', '<rootDir>/src', '<rootDir>/examples'],
   testMatch: ['<rootDir>/test/**/*.test.ts'],
+  // These have a configuration and a command of their own.
+  testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/desktops/'],
   globalSetup: '<rootDir>/scripts/require-isolation.js',
   // The default is named after the uid, and in a user namespace every user is root.
   cacheDirectory: '<rootDir>/node_modules/.cache/jest',

@@ -1,15 +1,18 @@
-// Readies a clone for `npm run build`, `npm start` or `npm test`. Says nothing when there is nothing to do.
+// Readies a clone for `npm run build`, `npm start` or the tests. Says nothing when there is nothing to do.
 const { build } = require('./build');
 const { installNpmPackages } = require('./npm-packages');
-const { SYSTEM_PACKAGES, installPackages, missingPackages } = require('./system-packages');
+const { SYSTEM_PACKAGES, TEST_PACKAGES, installPackages, missingPackages } = require('./system-packages');
 
+const LAB = ['dbus-daemon', 'iproute2'];
+const FOR_TESTS = Object.keys(TEST_PACKAGES);
 const EVERYTHING = Object.keys(SYSTEM_PACKAGES);
 
 /** The system packages that each goal installs, and those that it cannot go on without. */
 const GOALS = {
   build: { wanted: [], required: [] },
   start: { wanted: ['dbus-daemon'], required: process.env.DBUS_SESSION_BUS_ADDRESS ? [] : ['dbus-daemon'] },
-  test: { wanted: EVERYTHING, required: process.env.CI ? EVERYTHING : ['dbus-daemon', 'iproute2'] },
+  test: { wanted: FOR_TESTS, required: process.env.CI ? FOR_TESTS : LAB },
+  desktops: { wanted: EVERYTHING, required: process.env.CI ? EVERYTHING : LAB },
 };
 
 function provideSystemPackages({ wanted, required }) {

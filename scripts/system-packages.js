@@ -4,10 +4,11 @@ const { runStep } = require('./run-step');
 
 const program = (name) => `command -v ${name}`;
 const python = (code) => `/usr/bin/python3 -c '${code}'`;
-const busService = (name) => `test -e /usr/share/dbus-1/services/org.freedesktop.Telepathy.${name}.service`;
+const installed = (path) => `test -e /usr/share/${path}`;
+const busService = (name) => installed(`dbus-1/services/org.freedesktop.Telepathy.${name}.service`);
 
-/** All that the tests need, by Debian's name, each with a shell command that finds it on any distribution. */
-const SYSTEM_PACKAGES = {
+/** All that `npm test` needs, by Debian's name, each with a shell command that finds it on any distribution. */
+const TEST_PACKAGES = {
   'dbus-daemon': program('dbus-daemon'),
   'dbus-bin': program('dbus-send'),
   iproute2: program('ip'),
@@ -28,6 +29,21 @@ const SYSTEM_PACKAGES = {
   'atheme-services': program('atheme-services'),
   openssl: program('openssl'),
 };
+
+/** What `npm run test:desktops` needs besides. */
+const DESKTOP_PACKAGES = {
+  xvfb: program('Xvfb'),
+  'fonts-dejavu-core': 'fc-list | grep -q DejaVuSans',
+  'sugar-session': program('sugar'),
+  'sugar-icon-theme': installed('icons/sugar'),
+  'sugar-chat-activity': installed('sugar/activities/Chat.activity'),
+  'sugar-calculate-activity': installed('sugar/activities/Calculate.activity'),
+  // Sugar only recommends these two, but has no Journal without the one and no key without the other.
+  'python3-carquinyol': program('datastore-service'),
+  'openssh-client': program('ssh-keygen'),
+};
+
+const SYSTEM_PACKAGES = { ...TEST_PACKAGES, ...DESKTOP_PACKAGES };
 
 /** Debian starts a daemon as it installs it. These would then announce the machine on its LAN, or serve it. */
 const UNWANTED_UNITS = {
@@ -75,4 +91,4 @@ function installPackages(names) {
   for (const command of installCommands(names)) runStep(...sudo, ...command);
 }
 
-module.exports = { SYSTEM_PACKAGES, installCommands, installPackages, missingPackages };
+module.exports = { SYSTEM_PACKAGES, TEST_PACKAGES, installCommands, installPackages, missingPackages };
