@@ -1,6 +1,6 @@
 import type { Txt } from '../dns-sd/dns-sd';
 import { bytesOf, textOf } from '../dns-sd/txt-codec';
-import type { ByteString } from '../dns-sd/records';
+import type { ByteString } from '../dns-sd/wire/records';
 
 export const PRESENCE_SERVICE = '_presence._tcp';
 

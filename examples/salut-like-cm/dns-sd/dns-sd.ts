@@ -9,8 +9,27 @@ export interface Link {
   readonly family: Family;
 }
 
-/** A service instance as seen on one link. */
-export interface Service extends Link {
+export interface LinkOptions {
+  /** The interfaces to use besides loopback. By default, all that can multicast and are not point-to-point. */
+  readonly interfaces?: readonly string[];
+}
+
+/** `links`: a link has come, gone, been replugged or changed its addresses. `wake`: this host has been asleep. */
+export type LinkChange = 'links' | 'wake';
+
+/** Another program keeps the port of Multicast DNS to itself. */
+export class PortUnavailableError extends Error {
+  override readonly name = 'PortUnavailableError';
+}
+
+/** Who made an announcement. */
+export interface Sourced {
+  /** The address that it came from, with its zone if it is IPv6 link-local. Undefined where the back end hides it. */
+  readonly source?: string;
+}
+
+/** A service instance as seen on one link. Its source is that of the PTR record when it was first listed. */
+export interface Service extends Link, Sourced {
   /** The instance label, unescaped: `jane.doe@laptop`. */
   readonly name: string;
   /** Such as `_presence._tcp`. */
@@ -23,12 +42,16 @@ export interface Service extends Link {
  */
 export type Txt = ReadonlyMap<string, string | Buffer>;
 
-export interface Resolution {
+/** Its source is that of the SRV record. */
+export interface Resolution extends Sourced {
   /** The SRV target, to be passed to `lookUp` as it is. */
   readonly host: string;
   readonly port: number;
   readonly txt: Txt;
 }
+
+/** `sources` has, for each address, the `source` of its record. It is undefined where the back end hides them. */
+export type AddressListener = (addresses: readonly string[], sources?: ReadonlyMap<string, string>) => void;
 
 export interface BrowseListener {
   added(service: Service): void;
@@ -89,6 +112,12 @@ export interface DnsSd {
   /** This host's label, without `.local`. */
   readonly hostName: string;
 
+  /** Resolves when the back end can be used. Rejects if it cannot, such as with a `PortUnavailableError`. */
+  ready(): Promise<void>;
+
+  /** Reports each change after which connections may be dead, and others possible. */
+  watchLinks(changed: (change: LinkChange) => void, signal: AbortSignal): void;
+
   /** Reports the services of a type, our own included, once per link. */
   browse(type: string, listener: BrowseListener, signal: AbortSignal): void;
 
@@ -99,7 +128,7 @@ export interface DnsSd {
    * Reports a host's addresses on a link when there are any, and again whenever they change.
    * They are ready to connect to: an IPv6 link-local address carries its zone.
    */
-  lookUp(host: string, link: Link, found: (addresses: readonly string[]) => void, signal: AbortSignal): void;
+  lookUp(host: string, link: Link, found: AddressListener, signal: AbortSignal): void;
 
   /**
    * Gives the first attachment of a service that `accepts` takes, from the cache or from any link that has the service.
@@ -110,6 +139,12 @@ export interface DnsSd {
     accepts: (data: Buffer) => boolean,
     signal: AbortSignal,
   ): Promise<Buffer>;
+
+  /**
+   * Asks every link now for the instances of a type that is being browsed, or for the one called `name`: there is reason
+   * to think that an announcement was missed. Browsers get the answers. However often it is called, it asks once a second.
+   */
+  ask(type: string, name?: string): void;
 
   /** Says that a service seems dead. Browsers lose it in ten seconds, unless it answers (RFC 6762 section 10.4). */
   reconfirm(service: Service): void;

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Txt } from './dns-sd';
 import { cutUtf8, foldCase } from './names';
-import type { ByteString } from './records';
+import type { ByteString } from './wire/records';
 
 /** RFC 6763 section 6.1. */
 const MAX_STRING_BYTES = 255;

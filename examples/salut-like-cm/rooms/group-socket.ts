@@ -1,7 +1,7 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { Lifetime, Logger, messageOf } from 'telepathy-ts';
-import { hostLinks } from '../dns-sd/host-links';
+import { hostLinks } from '../dns-sd/links/host-links';
 import { systemClock } from '../scheduling/clock';
 import type { Group } from './group';
 

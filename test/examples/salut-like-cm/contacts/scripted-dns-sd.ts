@@ -18,6 +18,12 @@ export class ScriptedDnsSd implements DnsSd {
   readonly doubted: Service[] = [];
   browser!: BrowseListener;
 
+  async ready() {}
+
+  watchLinks() {}
+
+  ask() {}
+
   browse(_type: string, listener: BrowseListener) {
     this.browser = listener;
   }

@@ -1,5 +1,5 @@
 import { Lifetime } from 'telepathy-ts';
-import { FETCH_TIMEOUT } from '../../../../examples/salut-like-cm/dns-sd/attachment';
+import { FETCH_TIMEOUT } from '../../../../examples/salut-like-cm/dns-sd/multicast/attachment';
 import { MAX_ATTACHMENT_BYTES } from '../../../../examples/salut-like-cm/dns-sd/dns-sd';
 import { SimulatedClock } from '../scheduling/simulated-clock';
 import { advertisement, TYPE } from './roster';

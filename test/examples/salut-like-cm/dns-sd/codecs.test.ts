@@ -1,9 +1,9 @@
 import fc from 'fast-check';
-import { dnsPacket } from '../../../../examples/salut-like-cm/dns-sd/bonjour';
-import { fromWire, toWire } from '../../../../examples/salut-like-cm/dns-sd/message-codec';
-import { nameCodec } from '../../../../examples/salut-like-cm/dns-sd/name-codec';
+import { dnsPacket } from '../../../../examples/salut-like-cm/dns-sd/wire/bonjour';
+import { fromWire, toWire } from '../../../../examples/salut-like-cm/dns-sd/wire/message-codec';
+import { nameCodec } from '../../../../examples/salut-like-cm/dns-sd/wire/name-codec';
 import { foldCase, instanceLabel, instanceOf, serviceName } from '../../../../examples/salut-like-cm/dns-sd/names';
-import { serviceRecords } from '../../../../examples/salut-like-cm/dns-sd/service-records';
+import { serviceRecords } from '../../../../examples/salut-like-cm/dns-sd/multicast/service-records';
 import { decodeTxt, encodeTxt } from '../../../../examples/salut-like-cm/dns-sd/txt-codec';
 import { SimulatedClock } from '../scheduling/simulated-clock';
 import { advertisement, TYPE, watchRoster } from './roster';

@@ -1,5 +1,5 @@
 import { Lifetime } from 'telepathy-ts';
-import { serviceRecords } from '../../../../examples/salut-like-cm/dns-sd/service-records';
+import { serviceRecords } from '../../../../examples/salut-like-cm/dns-sd/multicast/service-records';
 import { SimulatedClock } from '../scheduling/simulated-clock';
 import { advertisement, TYPE, watchRoster } from './roster';
 import { SimulatedHost, SimulatedLan } from './simulated-lan';

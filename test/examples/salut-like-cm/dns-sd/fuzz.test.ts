@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { profileFromTxt } from '../../../../examples/salut-like-cm/contacts/profile';
-import { nameCodec } from '../../../../examples/salut-like-cm/dns-sd/name-codec';
+import { nameCodec } from '../../../../examples/salut-like-cm/dns-sd/wire/name-codec';
 import { instanceOf } from '../../../../examples/salut-like-cm/dns-sd/names';
 import { decodeTxt } from '../../../../examples/salut-like-cm/dns-sd/txt-codec';
 

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { dnsPacket } from '../../../../examples/salut-like-cm/dns-sd/bonjour';
-import { toWire } from '../../../../examples/salut-like-cm/dns-sd/message-codec';
+import { dnsPacket } from '../../../../examples/salut-like-cm/dns-sd/wire/bonjour';
+import { toWire } from '../../../../examples/salut-like-cm/dns-sd/wire/message-codec';
 import { Lan } from '../../../lab';
 import { Peer } from './peer';
 

@@ -1,5 +1,9 @@
-import { MAX_CACHE_BYTES, MAX_INSTANCES, RecordCache } from '../../../../examples/salut-like-cm/dns-sd/record-cache';
-import { questionKey } from '../../../../examples/salut-like-cm/dns-sd/records';
+import {
+  MAX_CACHE_BYTES,
+  MAX_INSTANCES,
+  RecordCache,
+} from '../../../../examples/salut-like-cm/dns-sd/multicast/record-cache';
+import { questionKey } from '../../../../examples/salut-like-cm/dns-sd/wire/records';
 import { SimulatedClock } from '../scheduling/simulated-clock';
 
 const question = { name: 'Host.local', type: 'A' } as const;

@@ -1,13 +1,13 @@
-import { dnsPacket } from '../../../../examples/salut-like-cm/dns-sd/bonjour';
-import { fromWire, toWire } from '../../../../examples/salut-like-cm/dns-sd/message-codec';
-import { MulticastDnsSd } from '../../../../examples/salut-like-cm/dns-sd/multicast-dns-sd';
+import { dnsPacket } from '../../../../examples/salut-like-cm/dns-sd/wire/bonjour';
+import { fromWire, toWire } from '../../../../examples/salut-like-cm/dns-sd/wire/message-codec';
+import { MulticastDnsSd } from '../../../../examples/salut-like-cm/dns-sd/multicast/multicast-dns-sd';
 import type {
   Endpoint,
   Message,
   Network,
   Transport,
   TransportListener,
-} from '../../../../examples/salut-like-cm/dns-sd/transport';
+} from '../../../../examples/salut-like-cm/dns-sd/multicast/transport';
 import type { SimulatedClock } from '../scheduling/simulated-clock';
 
 export interface Packet extends Message {
@@ -92,6 +92,8 @@ export class SimulatedHost implements Network {
   watch(found: (transport: Transport) => TransportListener) {
     this.found = found;
   }
+
+  watchChanges() {}
 
   async ready() {}
 

@@ -1,5 +1,5 @@
-import type { Link } from './dns-sd';
-import type { DnsRecord, Question } from './records';
+import type { Link, LinkChange } from '../dns-sd';
+import type { DnsRecord, Question } from '../wire/records';
 
 export const MDNS_PORT = 5353;
 
@@ -41,6 +41,9 @@ export interface TransportListener {
 export interface Network {
   /** Calls `found` for each link as it becomes usable, never before returning. Call it once. */
   watch(found: (transport: Transport) => TransportListener): void;
+
+  /** Calls `changed` once the transports reflect a change, until `signal` aborts. */
+  watchChanges(changed: (change: LinkChange) => void, signal: AbortSignal): void;
 
   /** Resolves when the links that exist now have been reported. Rejects if there are some, but none can be used. */
   ready(): Promise<void>;

@@ -1,8 +1,8 @@
-import type { Clock } from '../scheduling/clock';
+import type { Clock } from '../../scheduling/clock';
 import { Alarm, randomIn } from './alarm';
-import { foldCase } from './names';
-import { packAnswers } from './packing';
-import { recordKey, type DnsRecord, type Question } from './records';
+import { foldCase } from '../names';
+import { packAnswers } from '../wire/packing';
+import { recordKey, type DnsRecord, type Question } from '../wire/records';
 import { MDNS_PORT, type Endpoint, type Message, type Transport } from './transport';
 
 /** RFC 6762 section 6: the wait before an answer that other hosts may be giving too. */

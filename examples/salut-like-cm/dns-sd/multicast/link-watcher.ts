@@ -1,6 +1,7 @@
-import { Lifetime, Logger, messageOf } from 'telepathy-ts';
-import type { Clock } from '../scheduling/clock';
-import { hostLinks, type HostLink } from './host-links';
+import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
+import type { Clock } from '../../scheduling/clock';
+import { PortUnavailableError, type LinkChange, type LinkOptions } from '../dns-sd';
+import { hostLinks, type HostLink } from '../links/host-links';
 import { LinkSocket } from './link-socket';
 import type { Network, Transport, TransportListener } from './transport';
 
@@ -27,7 +28,17 @@ export class LinkWatcher implements Network {
   private looking = Promise.resolve();
   private lastChange = -Infinity;
 
-  constructor(private readonly clock: Clock) {}
+  private readonly watchers = new Set<(change: LinkChange) => void>();
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly options: LinkOptions = {},
+  ) {}
+
+  watchChanges(changed: (change: LinkChange) => void, signal: AbortSignal): void {
+    this.watchers.add(changed);
+    onAbort(signal, () => this.watchers.delete(changed));
+  }
 
   watch(found: (transport: Transport) => TransportListener): void {
     this.looking = this.look(found)
@@ -38,7 +49,8 @@ export class LinkWatcher implements Network {
   async ready(): Promise<void> {
     await this.looking;
     const [failure] = this.failures.values();
-    if (this.links.size === 0 && failure !== undefined) throw new Error(failure);
+    if (this.links.size === 0 && failure !== undefined)
+      throw failure.includes('EADDRINUSE') ? new PortUnavailableError(failure) : new Error(failure);
   }
 
   async close(): Promise<void> {
@@ -58,7 +70,7 @@ export class LinkWatcher implements Network {
 
   private async look(found: (transport: Transport) => TransportListener): Promise<void> {
     const present = new Map(
-      hostLinks().map((link) => [`${link.interface} ${link.family} ${link.hardwareAddress}`, link]),
+      hostLinks(this.options).map((link) => [`${link.interface} ${link.family} ${link.hardwareAddress}`, link]),
     );
     for (const key of this.failures.keys()) if (!present.has(key)) this.failures.delete(key);
     for (const key of this.links.keys()) if (!present.has(key)) await this.drop(key);

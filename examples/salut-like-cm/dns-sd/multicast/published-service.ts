@@ -1,10 +1,10 @@
-import { MAX_ATTACHMENT_BYTES, type Advertisement, type Publication, type Txt } from './dns-sd';
+import { MAX_ATTACHMENT_BYTES, type Advertisement, type Publication, type Txt } from '../dns-sd';
 import { LinkOffer } from './link-offer';
 import type { LinkTask, MdnsLink } from './mdns-link';
-import { nameCodec } from './name-codec';
-import { instanceLabel, serviceName } from './names';
+import { nameCodec } from '../wire/name-codec';
+import { instanceLabel, serviceName } from '../names';
 import type { ServiceDescription } from './service-records';
-import { encodeTxt } from './txt-codec';
+import { encodeTxt } from '../txt-codec';
 
 export interface PublicationListener {
   /** A name has proved free on every link. Called again after each renaming. */

@@ -1,6 +1,6 @@
-import type { Clock } from '../scheduling/clock';
+import type { Clock } from '../../scheduling/clock';
 import { Alarm, randomIn } from './alarm';
-import { dataKey, questionKey, type DnsRecord, type Question, type RecordType } from './records';
+import { dataKey, questionKey, type DnsRecord, type Question, type RecordType } from '../wire/records';
 
 /** RFC 6762 section 5.2: the parts of its lifetime at which a record is asked for again. */
 const REFRESH_POINTS = [0.8, 0.85, 0.9, 0.95];

@@ -1,20 +1,22 @@
 import { Lifetime, Logger, onAbort } from 'telepathy-ts';
-import type { Clock } from '../scheduling/clock';
+import type { Clock } from '../../scheduling/clock';
 import { FETCH_TIMEOUT, fetchOn } from './attachment';
 import { browseOn, lookUpOn, reconfirmOn, resolveOn } from './discovery';
 import type {
+  AddressListener,
   Advertisement,
   BrowseListener,
   DnsSd,
   Link,
+  LinkChange,
   Publication,
   Resolution,
   Service,
   SharedService,
   Sighting,
-} from './dns-sd';
+} from '../dns-sd';
 import { MdnsLink, type LinkTask } from './mdns-link';
-import { cutUtf8, escapeLabel, MAX_LABEL_BYTES, serviceName } from './names';
+import { cutUtf8, escapeLabel, MAX_LABEL_BYTES, serviceName, typeName } from '../names';
 import { PublishedService } from './published-service';
 import { Locator, sharedRecords, shareOn } from './shared-service';
 import type { Network, Transport, TransportListener } from './transport';
@@ -45,6 +47,14 @@ export class MulticastDnsSd implements DnsSd {
     network.watch((transport) => this.addLink(transport));
   }
 
+  ready(): Promise<void> {
+    return this.network.ready();
+  }
+
+  watchLinks(changed: (change: LinkChange) => void, signal: AbortSignal): void {
+    this.network.watchChanges(this.guard(changed, signal), signal);
+  }
+
   browse(type: string, listener: BrowseListener, signal: AbortSignal): void {
     const added = this.guard((service: Service) => listener.added(service), signal);
     const removed = this.guard((service: Service) => listener.removed(service), signal);
@@ -55,7 +65,7 @@ export class MulticastDnsSd implements DnsSd {
     this.runOn(service, (link) => resolveOn(link, service, this.guard(resolved, signal)), signal);
   }
 
-  lookUp(host: string, where: Link, found: (addresses: readonly string[]) => void, signal: AbortSignal): void {
+  lookUp(host: string, where: Link, found: AddressListener, signal: AbortSignal): void {
     this.runOn(where, (link) => lookUpOn(link, host, this.guard(found, signal)), signal);
   }
 
@@ -80,6 +90,10 @@ export class MulticastDnsSd implements DnsSd {
       this.clock.after(FETCH_TIMEOUT, giveUp, lifetime.signal);
       this.run({ start: (link) => fetchOn(link, this.clock, serviceName(name, type), heard) }, lifetime.signal);
     });
+  }
+
+  ask(type: string): void {
+    for (const { querier } of this.links.keys()) querier.askAgain({ name: typeName(type), type: 'PTR' });
   }
 
   reconfirm(service: Service): void {
@@ -181,11 +195,14 @@ export class MulticastDnsSd implements DnsSd {
   }
 
   /** Keeps a caller's callback from running after its operation has ended, and its bugs out of the state machines. */
-  private guard<Value>(callback: (value: Value) => void, signal: AbortSignal): (value: Value) => void {
-    return (value) => {
+  private guard<Args extends unknown[]>(
+    callback: (...args: Args) => void,
+    signal: AbortSignal,
+  ): (...args: Args) => void {
+    return (...args) => {
       if (signal.aborted || this.lifetime.signal.aborted) return;
       try {
-        callback(value);
+        callback(...args);
       } catch (error) {
         log.error('A listener failed', error);
       }

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { SocketAddress } from 'node:net';
 import { networkInterfaces } from 'node:os';
-import type { Link } from './dns-sd';
+import type { Link, LinkOptions } from '../dns-sd';
 
 export interface HostLink extends Link {
   readonly loopback: boolean;
@@ -15,13 +15,14 @@ const IPV6_ADDRESSES = '/proc/net/if_inet6';
 const TENTATIVE = 0x40;
 
 /** The links that this host can multicast on now. */
-export function hostLinks(): HostLink[] {
+export function hostLinks({ interfaces }: LinkOptions = {}): HostLink[] {
   const links = new Map<string, HostLink>();
   const tentative = tentativeAddresses();
   for (const [label, addresses = []] of Object.entries(networkInterfaces())) {
     // `eth0:1` is one more address of eth0.
     const name = label.replace(/:.*/, '');
     for (const { address, family, internal, mac, cidr } of addresses) {
+      if (interfaces && !internal && !interfaces.includes(name)) continue;
       // Linux has no IPv6 multicast route on loopback.
       if (family === 'IPv6' && (internal || tentative.has(`${address}%${name}`))) continue;
       const key = `${name} ${family}`;

@@ -1,6 +1,6 @@
 /** Fetching the NULL record that bears a service's name. */
 import { Lifetime } from 'telepathy-ts';
-import type { Clock } from '../scheduling/clock';
+import type { Clock } from '../../scheduling/clock';
 import type { LinkTask, MdnsLink } from './mdns-link';
 
 /** How long a fetch lasts. Silence is all that tells of a service with no attachment. */

@@ -1,8 +1,8 @@
-import type { Clock } from '../scheduling/clock';
+import type { Clock } from '../../scheduling/clock';
 import { Alarm, randomIn } from './alarm';
-import { packKnownAnswers, packQuestions } from './packing';
+import { packKnownAnswers, packQuestions } from '../wire/packing';
 import { RecordCache } from './record-cache';
-import { dataKey, questionKey, type DnsRecord, type Question, type RecordType } from './records';
+import { dataKey, questionKey, type DnsRecord, type Question, type RecordType } from '../wire/records';
 import type { Message, Transport } from './transport';
 
 /** RFC 6762 section 5.2: the wait before a query. Questions that come up during it share its packets. */

@@ -1,11 +1,11 @@
 /** Publishing and finding a `SharedService`. */
-import type { SharedService, Sighting } from './dns-sd';
+import type { SharedService, Sighting } from '../dns-sd';
 import type { LinkTask, MdnsLink } from './mdns-link';
-import { nameCodec } from './name-codec';
-import { instanceOf, serviceName, typeName } from './names';
-import type { DnsRecord, Question } from './records';
+import { nameCodec } from '../wire/name-codec';
+import { instanceOf, serviceName, typeName } from '../names';
+import type { DnsRecord, Question } from '../wire/records';
 import { HOST_TTL, OTHER_TTL, SERVICE_TYPES } from './service-records';
-import { encodeTxt } from './txt-codec';
+import { encodeTxt } from '../txt-codec';
 
 /**
  * The SRV target, which bears the address. It is the service's own name, except that Salut leaves the dots in an

@@ -1,8 +1,8 @@
-import type { Clock } from '../scheduling/clock';
+import type { Clock } from '../../scheduling/clock';
 import { Alarm, randomIn } from './alarm';
-import { sortKey } from './message-codec';
-import { foldCase } from './names';
-import { dataKey, type DnsRecord } from './records';
+import { sortKey } from '../wire/message-codec';
+import { foldCase } from '../names';
+import { dataKey, type DnsRecord } from '../wire/records';
 import type { Message, Transport } from './transport';
 
 /** RFC 6762 section 8.1: a random wait, then three probes, each followed by 250 ms of listening. */

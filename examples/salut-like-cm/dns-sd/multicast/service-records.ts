@@ -1,5 +1,5 @@
-import { serviceName, typeName } from './names';
-import type { ByteString, DnsRecord } from './records';
+import { serviceName, typeName } from '../names';
+import type { ByteString, DnsRecord } from '../wire/records';
 import type { Transport } from './transport';
 
 /** RFC 6762 section 10: records that name a host live for two minutes, the others for 75. */

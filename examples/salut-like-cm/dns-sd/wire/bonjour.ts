@@ -3,7 +3,7 @@ import type { Socket } from 'node:dgram';
 import type { EventEmitter } from 'node:events';
 import { Server } from 'bonjour-service/dist/lib/mdns-server';
 import { nameCodec } from './name-codec';
-import { MDNS_PORT, type Endpoint } from './transport';
+import { MDNS_PORT, type Endpoint } from '../multicast/transport';
 
 export interface WireEntry {
   readonly name: string;

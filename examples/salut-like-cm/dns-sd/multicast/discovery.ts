@@ -1,9 +1,9 @@
 /** The three steps from a service type to an address (RFC 6763 sections 4 and 5), each on one link. */
-import type { BrowseListener, Resolution, Service } from './dns-sd';
+import type { BrowseListener, Resolution, Service } from '../dns-sd';
 import type { LinkTask, MdnsLink } from './mdns-link';
-import { foldCase, instanceOf, serviceName, typeName } from './names';
-import { dataKey } from './records';
-import { decodeTxt } from './txt-codec';
+import { foldCase, instanceOf, serviceName, typeName } from '../names';
+import { dataKey } from '../wire/records';
+import { decodeTxt } from '../txt-codec';
 
 const THIS_HOST = /^(127\.|0\.|::1?$|::ffff:)/;
 const IPV6_LINK_LOCAL = /^fe[89ab].:/;

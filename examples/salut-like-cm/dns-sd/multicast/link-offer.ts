@@ -1,6 +1,6 @@
 import type { MdnsLink } from './mdns-link';
-import { serviceName } from './names';
-import { questionKey, type DnsRecord } from './records';
+import { serviceName } from '../names';
+import { questionKey, type DnsRecord } from '../wire/records';
 import { attachmentRecords, ownRecords, serviceRecords, type ServiceDescription } from './service-records';
 
 export interface OfferOwner {

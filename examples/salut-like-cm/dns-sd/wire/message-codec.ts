@@ -1,8 +1,8 @@
 import { dnsPacket, type WireEntry, type WirePacket } from './bonjour';
-import { MAX_ATTACHMENT_BYTES } from './dns-sd';
+import { MAX_ATTACHMENT_BYTES } from '../dns-sd';
 import { nameCodec } from './name-codec';
 import type { DnsRecord, Question, RecordType } from './records';
-import type { Message } from './transport';
+import type { Message } from '../multicast/transport';
 
 const AUTHORITATIVE = 0x0400;
 const TRUNCATED = 0x0200;

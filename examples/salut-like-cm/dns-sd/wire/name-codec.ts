@@ -1,4 +1,4 @@
-import { escapeLabel, labelsOf, MAX_LABEL_BYTES } from './names';
+import { escapeLabel, labelsOf, MAX_LABEL_BYTES } from '../names';
 
 /** RFC 6762 appendix C: not counting the final zero. */
 const MAX_NAME_BYTES = 255;

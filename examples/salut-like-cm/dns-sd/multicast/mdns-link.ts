@@ -1,4 +1,4 @@
-import type { Clock } from '../scheduling/clock';
+import type { Clock } from '../../scheduling/clock';
 import { Prober } from './prober';
 import { Querier } from './querier';
 import { Responder } from './responder';

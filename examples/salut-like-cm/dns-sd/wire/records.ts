@@ -1,4 +1,4 @@
-import { foldCase } from './names';
+import { foldCase } from '../names';
 
 /** One byte per character. Unlike a slice of a `Buffer`, it does not keep its whole packet in memory. */
 export type ByteString = string;

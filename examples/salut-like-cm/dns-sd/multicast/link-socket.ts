@@ -2,10 +2,10 @@ import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { BlockList } from 'node:net';
 import { Logger, messageOf } from 'telepathy-ts';
-import { openMdns, type Mdns, type WirePacket } from './bonjour';
-import type { Family } from './dns-sd';
-import type { HostLink } from './host-links';
-import { fromWire, toWire } from './message-codec';
+import { openMdns, type Mdns, type WirePacket } from '../wire/bonjour';
+import type { Family } from '../dns-sd';
+import type { HostLink } from '../links/host-links';
+import { fromWire, toWire } from '../wire/message-codec';
 import type { Endpoint, Message, Transport } from './transport';
 
 const log = new Logger('dns-sd');

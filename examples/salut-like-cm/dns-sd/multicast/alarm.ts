@@ -1,4 +1,4 @@
-import type { Clock } from '../scheduling/clock';
+import type { Clock } from '../../scheduling/clock';
 
 /** A timer that can be set over and over, and is waiting for one moment at most. */
 export class Alarm {
