@@ -87,6 +87,11 @@ export class ContactManager {
     return this.contacts.get(name);
   }
 
+  /** Whose share of a `Budget` the contact of that name draws on. All who are unknown have one between them. */
+  hostOf(name: string): string {
+    return this.get(name)?.host ?? '';
+  }
+
   online(): Contact[] {
     return [...this.contacts.values()].filter((contact) => contact.online);
   }
@@ -131,7 +136,10 @@ export class ContactManager {
     // One hold per contact, however many services it has: only the last removal releases it.
     const contact = known?.services.size ? known : this.acquire(service.name);
     const resolver = new ServiceResolver(this.dnsSd, service, {
-      resolved: (txt) => this.updateProfile(contact, txt),
+      resolved: (txt, host) => {
+        if (!contact.resolved) contact.host = host;
+        this.updateProfile(contact, txt);
+      },
       located: () => {
         if (contact.online) this.notify((listener) => listener.located?.(contact));
       },

@@ -7,6 +7,11 @@ export interface Contact {
   /** The service's instance name, such as `ada@laptop`. Case matters, and it need not be a valid JID. */
   readonly name: string;
   readonly online: boolean;
+  /**
+   * Whose share of a `Budget` the contact draws on: the address that the announcement came from, whatever names and
+   * addresses it lists. Where discovery hides that, it is the announced host name. '' if there has been no announcement.
+   */
+  readonly host: string;
   readonly alias: string;
   /** What they last published. It outlasts their services, so an open chat keeps its title. */
   readonly profile: Profile;
@@ -24,6 +29,7 @@ export class ContactRecord implements Contact {
   /** Whether a service has resolved since the contact last had none. */
   resolved = false;
   online = false;
+  host = '';
   profile = BLANK_PROFILE;
 
   constructor(readonly name: string) {}

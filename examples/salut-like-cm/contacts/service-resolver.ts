@@ -13,7 +13,7 @@ export interface Endpoint {
 
 export interface ResolverListener {
   /** The service's records arrived or changed. `txt` is only lent: copy what must last. */
-  resolved(txt: Txt): void;
+  resolved(txt: Txt, host: string): void;
   /** The host's addresses arrived or changed. */
   located(): void;
 }
@@ -59,7 +59,7 @@ export class ServiceResolver {
     this.host = host;
     this.port = port;
     this.lookUp();
-    this.listener.resolved(txt);
+    this.listener.resolved(txt, host);
   }
 
   /** Only the latest lookup may answer: an earlier one may be for a host that the service has left. */
