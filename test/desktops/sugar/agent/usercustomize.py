@@ -33,9 +33,9 @@ class Shell:
         misc.launch(bundleregistry.get_registry().get_bundle(bundle_id), activity_id=activity_id)
 
     def invite(self, nick):
-        from jarabe.model import shell
+        from jarabe.model import neighborhood, shell
 
-        buddy = next(each for each in self._buddies() if each.nick == nick)
+        buddy = next(each for each in neighborhood.get_model().get_buddies() if each.nick == nick)
         # The buddy's menu makes this call and blocks. An activity that has just opened may be waiting for the shell.
         service = shell.get_model().get_active_activity().get_service()
         service.InviteContact(buddy.account, buddy.contact_id, reply_handler=lambda: None, error_handler=print)
