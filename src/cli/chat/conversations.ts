@@ -16,7 +16,7 @@ import type { Printed } from './terminal';
 
 /** The chats: prints what comes in, sends what is typed, and knows where plain lines go. */
 export class Conversations {
-  private readonly outbox = new Outbox();
+  private readonly outbox: Outbox;
   private readonly unacknowledged = new Set<Promise<void>>();
   private readonly ids = new Set<string>();
   /** A contact's identifier, or a room. */
@@ -29,6 +29,7 @@ export class Conversations {
     private readonly connection: Connection,
     private readonly screen: Screen,
   ) {
+    this.outbox = new Outbox(screen);
     for (const channel of connection.channels) this.follow(channel);
     connection.on('channel', (channel) => this.follow(channel));
   }
@@ -79,6 +80,11 @@ export class Conversations {
     await this.caughtUp(...this.connection.channels.filter((channel) => channel instanceof TextChannel));
   }
 
+  /** Stops waiting for receipts, and says which messages have had none. */
+  abandon(): void {
+    this.outbox.abandon();
+  }
+
   /** Resolves once all that has arrived in these chats is printed and acknowledged. */
   async caughtUp(...chats: TextChannel[]): Promise<void> {
     await Promise.allSettled(chats.map((channel) => channel.caughtUp()));
@@ -95,6 +101,7 @@ export class Conversations {
   private follow(channel: Channel): void {
     if (!(channel instanceof TextChannel) || !channel.isPrepared(TextChannel.messages)) return;
     if (channel.target) this.ids.add(channel.target.id);
+    channel.on('sent', (message) => this.outbox.sent(channel, message));
     channel.receive((message) => {
       const done = new Promise<boolean>((resolve) => this.show(channel, message, resolve)).then(async (shown) => {
         if (shown) await this.acknowledge(channel, message);
@@ -106,11 +113,7 @@ export class Conversations {
 
   private show(channel: TextChannel, message: ReceivedMessage, done: Printed): void {
     const { report, sender } = message;
-    if (report) {
-      const text = this.outbox.settle(report);
-      const what = `Not delivered to ${printable(channel.targetId)}${text ? ` ("${text}")` : ''}`;
-      return report.error ? this.screen.fail(`${what}: ${report.error.message}`, done) : done(true);
-    }
+    if (report) return this.outbox.settle(channel, report, done);
     if (!this.chosen && channel.target) this.switchTo(channel.target.id);
     this.screen.say(format(channel, sender?.id ?? channel.targetId, message), done);
   }

@@ -64,6 +64,7 @@ export async function converse(
     await chat.conversations.finished();
   }
 
+  onAbort(interruptions.second, () => chat.conversations.abandon());
   if (!reading.signal.aborted) await untilAborted(runLines(), interruptions.second);
   for (const room of chat.rooms.open) room.release();
   const { invalidated } = connection;

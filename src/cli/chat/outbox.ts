@@ -1,43 +1,105 @@
-import type { ChannelTextMessageType, DeliveryReport, TextChannel } from '../../client';
+import {
+  DeliveryStatus,
+  type ChannelTextMessageType,
+  type DeliveryReport,
+  type Message,
+  type TextChannel,
+} from '../../client';
 import { Lifetime, onAbort } from '../../lifetime/lifetime';
+import { printable } from '../../log/printable';
+import type { Screen } from './screen';
+import type { Printed } from './terminal';
 
-/** Where only failures are reported, a message counts as in flight for this long. */
+/** A message that no receipt will confirm counts as in flight for this long, in case it fails. */
 const FAILURE_WINDOW = 2000;
-/** Where successes are reported too, the wait for a report ends after this long. */
-const REPORT_TIMEOUT = 10_000;
+/** Longer than salut-like-cm tries to deliver a message, so that its verdict comes first. */
+const REPORT_TIMEOUT = 45_000;
 
 interface Flight {
+  readonly recipient: string;
+  readonly token: string;
   readonly text: string;
   readonly lifetime: Lifetime;
-  readonly token: string;
+  awaitsReceipt: boolean;
+  timer?: NodeJS.Timeout;
 }
 
-/** Knows which messages may still be on their way, so that quitting does not cut them off. */
+/** Follows each message until its fate is known, and tells the user of any that was not, or may not be, delivered. */
 export class Outbox {
   private readonly flights = new Set<Flight>();
+  private readonly withoutReceipts = new Set<string>();
+
+  constructor(private readonly screen: Screen) {}
 
   async send(channel: TextChannel, text: string, type: ChannelTextMessageType): Promise<void> {
     const { failures, successes } = channel.reports;
     const token = await channel.send(text, { type, reportDelivery: successes });
     if (!failures && !successes) return;
-    const flight = { text, token, lifetime: new Lifetime(channel.connection.signal) };
-    const timer = setTimeout(() => flight.lifetime.abort(), successes ? REPORT_TIMEOUT : FAILURE_WINDOW);
+    const lifetime = new Lifetime(channel.connection.signal);
+    // Without a token, no receipt could be matched with it.
+    const flight: Flight = { recipient: channel.targetId, token, text, lifetime, awaitsReceipt: successes && !!token };
     this.flights.add(flight);
-    onAbort(flight.lifetime.signal, () => {
-      clearTimeout(timer);
+    this.startTimer(flight);
+    onAbort(lifetime.signal, () => {
+      clearTimeout(flight.timer);
       this.flights.delete(flight);
     });
   }
 
-  /** Ends the wait for the message that a report is about, and returns its text if that is known. */
-  settle({ token, echo }: DeliveryReport): string | undefined {
-    const flight = [...this.flights].find((each) => token && each.token === token);
-    flight?.lifetime.abort();
-    return echo?.text ?? flight?.text;
+  /** Takes the connection manager's account of a message that has left, which may withdraw the promise of a receipt. */
+  sent(channel: TextChannel, { token, reportDelivery }: Message): void {
+    if (!reportDelivery) this.expectNoReceipt(this.find(channel, token));
+  }
+
+  /** Takes a report, and calls `done` once the user has been told whatever they need to know of it. */
+  settle(channel: TextChannel, { status, token, error, echo }: DeliveryReport, done: Printed): void {
+    const flight = this.find(channel, token);
+    if (status === DeliveryStatus.Accepted || status === DeliveryStatus.Unknown) this.expectNoReceipt(flight);
+    else flight?.lifetime.abort();
+    if (!error) return done(true);
+    this.screen.fail(
+      `Not delivered to ${describe(channel.targetId, echo?.text ?? flight?.text)}: ${error.message}`,
+      done,
+    );
   }
 
   /** Resolves when nothing is in flight. */
   async emptied(): Promise<void> {
     for (const { lifetime } of this.flights) await new Promise<void>((resolve) => onAbort(lifetime.signal, resolve));
   }
+
+  /** Stops waiting. A message whose receipt is still due counts as failed. */
+  abandon(): void {
+    for (const flight of this.flights) this.giveUp(flight, 'you left before its receipt came');
+  }
+
+  private find({ targetId }: TextChannel, token: string | undefined): Flight | undefined {
+    if (!token) return undefined;
+    for (const flight of this.flights) if (flight.token === token && flight.recipient === targetId) return flight;
+    return undefined;
+  }
+
+  private expectNoReceipt(flight: Flight | undefined): void {
+    if (!flight?.awaitsReceipt) return;
+    flight.awaitsReceipt = false;
+    this.startTimer(flight);
+    if (this.withoutReceipts.has(flight.recipient)) return;
+    this.withoutReceipts.add(flight.recipient);
+    this.screen.note(`${printable(flight.recipient)} sends no receipts: messages are sent, but not confirmed.`);
+  }
+
+  private startTimer(flight: Flight): void {
+    clearTimeout(flight.timer);
+    const why = `no receipt came in ${REPORT_TIMEOUT / 1000} seconds`;
+    flight.timer = setTimeout(() => this.giveUp(flight, why), flight.awaitsReceipt ? REPORT_TIMEOUT : FAILURE_WINDOW);
+  }
+
+  private giveUp({ recipient, text, awaitsReceipt, lifetime }: Flight, why: string): void {
+    if (awaitsReceipt) this.screen.fail(`Not confirmed by ${describe(recipient, text)}: ${why}`);
+    lifetime.abort();
+  }
+}
+
+function describe(recipient: string, text: string | undefined): string {
+  return `${printable(recipient)}${text ? ` ("${text}")` : ''}`;
 }

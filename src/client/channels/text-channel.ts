@@ -121,7 +121,7 @@ export class TextChannel extends Channel {
         signal,
       },
     );
-    this.subscribe(Messages, 'MessageSent', (parts, _flags, token) => this.#announceSent(parts, token), { signal });
+    this.subscribe(Messages, 'MessageSent', (...sent) => this.#announceSent(...sent), { signal });
 
     const { PendingMessages = [], DeliveryReportingSupport = 0 } = await this.getAll(Messages);
     listed = true;
@@ -149,8 +149,9 @@ export class TextChannel extends Channel {
     });
   }
 
-  #announceSent(parts: readonly MessagePart[], token: string): void {
-    this[internal.queue].push({ ...readMessage(parts), ...(token && { token }) }, (message) =>
+  #announceSent(parts: readonly MessagePart[], flags: number, token: string): void {
+    const reportDelivery = (flags & MessageSendingFlags.ReportDelivery) !== 0;
+    this[internal.queue].push({ ...readMessage(parts), ...(token && { token }), reportDelivery }, (message) =>
       this.emit('sent', message),
     );
   }
