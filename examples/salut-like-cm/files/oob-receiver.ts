@@ -7,6 +7,7 @@ import { httpFetch } from './http-fetch';
 import { decodeOobOffer } from './oob-offer';
 import { PeerAddresses } from './peer-addresses';
 import type { ShowOffer, TransferContext } from './transfer';
+import { TransferError } from './transfer-error';
 
 /** Takes offers in Salut's and iChat's way, until `signal` aborts. */
 export class OobReceiver {
@@ -50,7 +51,9 @@ export class OobReceiver {
             confirm();
           } catch (error) {
             refuse(refusal(signal.aborted ? 'not-acceptable' : 'item-not-found'));
-            throw error;
+            // Salut cancels an offer by shutting its port, and says nothing.
+            const withdrawn = (error as NodeJS.ErrnoException).code === 'ECONNREFUSED';
+            throw withdrawn ? new TransferError('stopped', 'the sender has withdrawn the offer') : error;
           }
         },
       });

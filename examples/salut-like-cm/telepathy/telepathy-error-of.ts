@@ -7,6 +7,7 @@ const CODES: Readonly<Record<SendFailure | RoomFailure, ErrorCode>> = {
   unreachable: 'NetworkError',
   congested: 'ServiceBusy',
   'too-large': 'InvalidArgument',
+  unsupported: 'NotCapable',
   timeout: 'NetworkError',
   closed: 'Disconnected',
   invalid: 'InvalidArgument',

@@ -25,6 +25,6 @@ export async function answer(context: StreamContext, stream: XmppStream): Promis
   if (name === undefined) {
     throw new StreamError('invalid-from', from ? `${from} is not at this address` : 'cannot tell who is calling');
   }
-  stream.sendHeader(contacts.ownName, name);
+  stream.sendHeader(contacts.ownName, name, context.session);
   return name;
 }

@@ -9,6 +9,8 @@ export const DISCOVERY_TIMEOUT = 5000;
 export interface StreamContext {
   readonly contacts: ContactManager;
   readonly clock: Clock;
+  /** For our headers: see `Line.session`. */
+  readonly session?: string;
 }
 
 /** Tries `find` now and as contacts come and go. Gives undefined if it finds nothing in time, or `signal` aborts. */

@@ -2,6 +2,7 @@ import { xml, type Element } from './element';
 import { NS } from './namespaces';
 import { StanzaError } from './stanza-error';
 import { MAX_STANZA_ELEMENTS } from './stream-parser';
+import { xhtmlTextOf } from './xhtml-text';
 import { detach } from './xml-text';
 
 const CHAT_STATES = ['active', 'composing', 'paused', 'inactive', 'gone'] as const;
@@ -16,6 +17,8 @@ export interface ChatMessage {
   readonly kind: 'normal' | 'action' | 'notice';
   /** Plain text. An action's is without its `/me `. */
   readonly text: string;
+  /** The id of the message that this claims to correct (XEP-0308). */
+  readonly replaces?: string;
 }
 
 /** What a `<message>` says: some text, a chat state, both, or neither. */
@@ -23,22 +26,32 @@ export interface Chat {
   readonly id?: string;
   readonly message?: ChatMessage;
   readonly state?: ChatState;
+  /** XEP-0184. */
+  readonly wantsReceipt?: boolean;
 }
 
 export interface ReceivedChat extends Chat {
   /** Set if this is a message of ours coming back. `id` and `message` are then what the peer repeated of it. */
   readonly bounce?: StanzaError;
+  /** Set if this is a receipt, to the id of our message. */
+  readonly confirms?: string;
 }
 
-export function encodeChat({ id, message, state }: Chat): Element {
+export function encodeChat({ id, message, state, wantsReceipt }: Chat): Element {
   const stanza = xml('message', { type: message?.kind === 'notice' ? 'normal' : 'chat', id });
   if (message) {
     const text = message.kind === 'action' ? ACTION_PREFIX + message.text : message.text;
     stanza.children.push(xml('body', {}, text));
     if (/[<>&\n]/.test(text)) stanza.children.push(markupOf(text));
+    if (message.replaces) stanza.children.push(xml('replace', { xmlns: NS.corrections, id: message.replaces }));
   }
   if (state) stanza.children.push(xml(state, { xmlns: NS.chatStates }));
+  if (wantsReceipt) stanza.children.push(xml('request', { xmlns: NS.receipts }));
   return stanza;
+}
+
+export function encodeReceipt(id: string): Element {
+  return xml('message', {}, xml('received', { xmlns: NS.receipts, id }));
 }
 
 export function decodeChat(stanza: Element): ReceivedChat {
@@ -52,7 +65,15 @@ export function decodeChat(stanza: Element): ReceivedChat {
     if (event.child('composing')) return { id, state: 'composing' };
     if (event.elements.length === 1) return { id, message: messageOf(stanza), state: 'active' };
   }
-  return { id, message: messageOf(stanza), state: stateOf(stanza) };
+  const receipt = stanza.child('received', NS.receipts);
+  return {
+    id,
+    message: messageOf(stanza),
+    state: stateOf(stanza),
+    wantsReceipt: stanza.child('request', NS.receipts) && true,
+    // Before version 1.1 of the XEP, a receipt took the message's id as its own.
+    confirms: receipt && (receipt.attributes.id ?? id),
+  };
 }
 
 /**
@@ -69,12 +90,14 @@ function markupOf(text: string): Element {
 }
 
 function messageOf(stanza: Element): ChatMessage | undefined {
-  const body = stanza.child('body')?.text;
+  const body = stanza.child('body')?.text || xhtmlTextOf(stanza);
   if (!body) return undefined;
   const text = detach(body);
-  if (text.startsWith(ACTION_PREFIX)) return { kind: 'action', text: text.slice(ACTION_PREFIX.length) };
+  const original = stanza.child('replace', NS.corrections)?.attributes.id;
+  const replaces = original && detach(original);
+  if (text.startsWith(ACTION_PREFIX)) return { kind: 'action', text: text.slice(ACTION_PREFIX.length), replaces };
   const { type } = stanza.attributes;
-  return { kind: type === 'chat' || type === 'groupchat' || type === 'error' ? 'normal' : 'notice', text };
+  return { kind: type === 'chat' || type === 'groupchat' || type === 'error' ? 'normal' : 'notice', text, replaces };
 }
 
 function stateOf(stanza: Element): ChatState | undefined {

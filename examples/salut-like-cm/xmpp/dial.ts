@@ -42,7 +42,7 @@ async function openStream(
 ): Promise<XmppStream> {
   const { contacts, clock } = context;
   const stream = new XmppStream(await openSocket(context, endpoint, signal), clock, signal);
-  stream.sendHeader(contacts.ownName, name);
+  stream.sendHeader(contacts.ownName, name, context.session);
   // Salut answers with an empty `from`, so any will do except another user's, who may have taken over the port.
   const { from = '' } = (await stream.header).attributes;
   const answeredByOther = from !== name && contacts.get(from)?.online;

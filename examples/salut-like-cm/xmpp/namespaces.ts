@@ -5,6 +5,10 @@ export const NS = {
   stanzaErrors: 'urn:ietf:params:xml:ns:xmpp-stanzas',
   discoInfo: 'http://jabber.org/protocol/disco#info',
   chatStates: 'http://jabber.org/protocol/chatstates',
+  receipts: 'urn:xmpp:receipts',
+  corrections: 'urn:xmpp:message-correct:0',
+  /** Our own attribute of a stream's header. */
+  session: 'urn:x-telepathy-ts:session:0',
   events: 'jabber:x:event',
   xhtmlIm: 'http://jabber.org/protocol/xhtml-im',
   xhtml: 'http://www.w3.org/1999/xhtml',

@@ -1,6 +1,7 @@
 import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
 import type { Clock } from '../scheduling/clock';
 import type { Element } from './element';
+import type { Line } from './line';
 import { SendError } from './send-error';
 import { UnconfirmedStanzas, type Outgoing } from './unconfirmed-stanzas';
 import type { Route, XmppStream } from './xmpp-stream';
@@ -16,6 +17,7 @@ const log = new Logger('xmpp');
 export interface Received extends Route {
   readonly contact: string;
   readonly stanza: Element;
+  readonly line: Line;
 }
 
 export interface PeerHost {
@@ -52,6 +54,8 @@ export class Peer {
   private readonly origins = new WeakMap<Element, XmppStream>();
   private dialling: Lifetime | undefined;
   private writer: XmppStream | undefined;
+  /** The stream that the contact last used, other than to reply. */
+  private theirs: XmppStream | undefined;
   private lastWrite = 0;
   private lastAdoption = 0;
   private queuedBytes = 0;
@@ -96,11 +100,18 @@ export class Peer {
     return new Promise((resolve, fail) => this.whenOpen({ proceed: (stream) => resolve(stream.route), fail }));
   }
 
+  /** The stream that the contact is likeliest to read. Whoever writes on it sees to the order of what they write. */
+  line(): Promise<Line> {
+    return new Promise((resolve, fail) => {
+      this.whenOpen({ proceed: (stream) => resolve(this.theirs?.writable ? this.theirs : stream), fail });
+    });
+  }
+
   /** Takes an open stream, whichever side dialled. */
   adopt(stream: XmppStream): void {
     // Too late to have crossed with the last one: whoever dialled has no use for the older streams.
     const now = this.host.clock.now();
-    if (now - this.lastAdoption > SETTLING_TIME) this.writer = undefined;
+    if (now - this.lastAdoption > SETTLING_TIME) this.writer = this.theirs = undefined;
     this.lastAdoption = now;
     this.streams.add(stream);
     this.unconfirmed.watch(stream);
@@ -110,6 +121,7 @@ export class Peer {
     });
     onAbort(stream.signal, () => {
       this.streams.delete(stream);
+      if (this.theirs === stream) this.theirs = undefined;
       if (stream.failed) this.host.failed();
       this.reportIfEmpty();
     });
@@ -159,8 +171,9 @@ export class Peer {
     const { localAddress, remoteAddress } = stream.route;
     stream.read((stanza) => {
       this.unconfirmed.release(stream);
+      if (stream.used) this.theirs = stream;
       if (stanza.name === 'iq') this.origins.set(stanza, stream);
-      this.host.received({ contact: this.name, stanza, localAddress, remoteAddress });
+      this.host.received({ contact: this.name, stanza, line: stream, localAddress, remoteAddress });
     });
   }
 
@@ -180,12 +193,14 @@ export class Peer {
     if (!this.dialling) void this.dial();
   }
 
-  /** Keeps to one stream while order is at stake. Otherwise the newest is the likeliest to have someone at its end. */
+  /** Keeps to one stream while order is at stake. Otherwise the contact's own choice, or else the newest, is likeliest to be read. */
   private chooseWriter(): XmppStream | undefined {
     for (const stream of this.streams) if (!this.host.owns(stream.route.localAddress)) stream.close();
     const now = this.host.clock.now();
     const settled = now - this.lastWrite > SETTLING_TIME;
-    if (settled || !this.writer?.writable) this.writer = [...this.streams].findLast((stream) => stream.writable);
+    if (settled || !this.writer?.writable) {
+      this.writer = this.theirs?.writable ? this.theirs : [...this.streams].findLast((stream) => stream.writable);
+    }
     this.lastWrite = now;
     return this.writer;
   }

@@ -7,7 +7,9 @@ export type SendFailure =
   | 'congested'
   /** The stanza is over the size limit. */
   | 'too-large'
-  /** A request got no reply in time. */
+  /** The contact's client would misread it. */
+  | 'unsupported'
+  /** A request got no reply in time, or a message no receipt. */
   | 'timeout'
   /** We have disconnected. */
   | 'closed';

@@ -9,6 +9,7 @@ import type { StreamContext } from './await-discovery';
 import { dial } from './dial';
 import type { Element } from './element';
 import { IqRouter } from './iq-router';
+import type { Line } from './line';
 import { listen } from './listen';
 import { NS } from './namespaces';
 import { OwnAddresses } from './own-addresses';
@@ -32,6 +33,8 @@ export interface SwitchboardOptions {
   /** The ports to try in turn, in place of 5298, 5299 and any. */
   readonly ports?: readonly number[];
   readonly clock?: Clock;
+  /** Tells contacts that we send receipts and drop duplicates, for as long as this stays the same. */
+  readonly session?: string;
 }
 
 /** Owns the listening socket and every stream, so that its users deal only in contacts' names and stanzas. */
@@ -52,7 +55,7 @@ export class Switchboard {
 
   constructor(private readonly options: SwitchboardOptions) {
     const { contacts, clock = systemClock } = options;
-    this.context = { contacts, clock };
+    this.context = { session: options.session, contacts, clock };
     this.iq = new IqRouter((contact, stanza, request) => this.send(contact, stanza, request), clock);
     this.ownAddresses = new OwnAddresses(clock);
     contacts.watch(
@@ -90,6 +93,11 @@ export class Switchboard {
   /** The addresses of the stream that `send` would use, dialling if need be. Rejects as `send` does. */
   async route(contact: string): Promise<Route> {
     return this.reach(contact).route();
+  }
+
+  /** The stream that the contact is likeliest to read, dialling if need be. Rejects as `send` does. */
+  async line(contact: string): Promise<Line> {
+    return this.reach(contact).line();
   }
 
   /** Delivers nothing more from a contact, on present or future streams, until `resume`. Nothing is lost. */

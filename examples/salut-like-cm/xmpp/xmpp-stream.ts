@@ -3,10 +3,12 @@ import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
 import { canonicalAddress } from '../contacts/canonical-address';
 import type { Clock } from '../scheduling/clock';
 import { xml, type Element } from './element';
+import type { Line } from './line';
 import { NS } from './namespaces';
+import { sendQueueOf } from './send-queue';
 import { StreamError } from './stream-error';
 import { StreamParser } from './stream-parser';
-import { formatAttributes } from './xml-text';
+import { detach, formatAttributes } from './xml-text';
 
 /** From the TCP connection to the other side's header. */
 export const OPEN_TIMEOUT = 10_000;
@@ -14,6 +16,9 @@ export const OPEN_TIMEOUT = 10_000;
 export const IDLE_PERIOD = 120_000;
 /** From our end tag to the other side's, during which its last stanzas still count (RFC 6120 section 4.4). */
 export const CLOSE_TIMEOUT = 2000;
+
+/** A session is a UUID. */
+const MAX_SESSION_LENGTH = 64;
 
 const log = new Logger('xmpp');
 
@@ -24,10 +29,17 @@ export interface Route {
 }
 
 /** One XML stream over a connected socket. It starts paused: stanzas wait until someone calls `read`. */
-export class XmppStream {
+export class XmppStream implements Line {
   readonly route: Route;
   /** The other side's header. Rejects if the stream ends first. */
   readonly header: Promise<Element>;
+  readonly openedAt: number;
+  session: string | undefined;
+  anonymous = false;
+  used = false;
+  loss: Error | undefined;
+  written = 0;
+  backlog = 0;
 
   private readonly lifetime: Lifetime;
   private readonly input: Lifetime;
@@ -38,6 +50,8 @@ export class XmppStream {
   private state: 'opening' | 'open' | 'closing' = 'opening';
   private headerSent = false;
   private inputEnded = false;
+  /** The other side has sent its end tag. */
+  private partedWell = false;
   private busy = false;
   private failure: Error | undefined;
   private cancelTimer: (() => void) | undefined;
@@ -52,6 +66,7 @@ export class XmppStream {
       localAddress: canonicalAddress(socket.localAddress ?? ''),
       remoteAddress: canonicalAddress(socket.remoteAddress ?? ''),
     };
+    this.openedAt = clock.now();
     this.lifetime = new Lifetime(owner);
     onAbort(this.signal, () => socket.destroy());
     this.input = new Lifetime(this.signal);
@@ -65,16 +80,22 @@ export class XmppStream {
       opened: (header) => opened(this.checkHeader(header)),
       // At once where it can be: a tree that is gone before the next one is built costs the collector nothing.
       stanza: (stanza) => {
+        if (stanza.namespace === NS.streams) return this.noteStreamElement(stanza);
+        this.used ||= isInitiative(stanza);
         this.inbox.push(stanza);
         this.emptyInbox();
       },
-      closed: () => (this.inputEnded = true),
+      closed: () => (this.inputEnded = this.partedWell = true),
     });
 
     socket.setNoDelay(true);
     socket.on('data', (bytes) => this.parse(bytes));
     socket.on('end', () => this.endInput());
-    socket.on('error', (error) => this.noteFailure(error));
+    socket.on('error', (error: NodeJS.ErrnoException) => {
+      // After its end tag, a reset may be the answer to ours. One that fails a write had come before.
+      if (!this.partedWell || error.syscall === 'write') this.loss ??= error;
+      this.noteFailure(error);
+    });
     socket.on('close', () => this.endInput());
     this.restartTimer();
   }
@@ -99,20 +120,31 @@ export class XmppStream {
   }
 
   /** The header, and at once the features: nobody waits for those, and older clients ignore them. */
-  sendHeader(from: string, to: string): void {
+  sendHeader(from: string, to: string, session?: string): void {
     if (this.headerSent || !this.socket.writable) return;
     this.headerSent = true;
     const attributes = formatAttributes({ xmlns: NS.client, 'xmlns:stream': NS.streams, from, to, version: '1.0' });
-    this.socket.write(`<?xml version="1.0" encoding="UTF-8"?><stream:stream${attributes}><stream:features/>`);
+    const own = session ? formatAttributes({ 'xmlns:ts': NS.session, 'ts:session': session }) : '';
+    this.socket.write(`<?xml version="1.0" encoding="UTF-8"?><stream:stream${attributes}${own}><stream:features/>`);
   }
 
   /** Calls `done` once, when the kernel has taken the text or never will. */
-  write(text: string, done: (error?: Error | null) => void): void {
+  write(text: string, done?: (error?: Error | null) => void): void {
+    const size = Buffer.byteLength(text);
+    this.written += size;
+    this.backlog += size;
     this.socket.write(text, (error) => {
       this.busy = true;
+      this.backlog -= size;
       // Node reports success for a write that was cut short by `destroy`.
-      done(error ?? (this.socket.destroyed ? new Error('the stream was closed') : undefined));
+      const failure = error ?? (this.socket.destroyed ? new Error('the stream was closed') : undefined);
+      this.loss ??= failure;
+      done?.(failure);
     });
+  }
+
+  acknowledged(): number {
+    return this.socket.destroyed ? 0 : this.written - this.backlog - sendQueueOf(this.socket);
   }
 
   /** Passes stanzas to `reader`, which must not throw, starting with those that waited. */
@@ -134,7 +166,7 @@ export class XmppStream {
     if (this.state === 'closing') return;
     this.state = 'closing';
     if (error) {
-      this.noteFailure(error);
+      this.noteFailure((this.loss ??= error));
       this.sendHeader('', '');
     }
     const reason = error ? xml('stream:error', {}, xml(error.condition, { xmlns: NS.streamErrors })).toString() : '';
@@ -151,6 +183,9 @@ export class XmppStream {
     if (header.name !== 'stream' || header.namespace !== NS.streams) {
       throw new StreamError('invalid-namespace', 'this is not an XMPP stream');
     }
+    const { from, 'xmlns:ts': namespace, 'ts:session': session } = header.attributes;
+    this.anonymous = !from;
+    if (namespace === NS.session && session) this.session = detach(session.slice(0, MAX_SESSION_LENGTH));
     if (this.state === 'opening') this.state = 'open';
     this.restartTimer();
     return header;
@@ -178,8 +213,7 @@ export class XmppStream {
       const stanza = this.inbox.shift();
       if (!stanza) break;
       this.busy = true;
-      if (stanza.namespace !== NS.streams) this.reader(stanza);
-      else if (stanza.name === 'error') this.noteFailure(new Error(`stream error ${stanza.elements[0]?.name ?? ''}`));
+      this.reader(stanza);
     }
   }
 
@@ -191,6 +225,12 @@ export class XmppStream {
       this.close();
       this.input.abort();
     }
+  }
+
+  private noteStreamElement({ name, elements }: Element): void {
+    if (name !== 'error') return;
+    this.noteFailure((this.loss ??= new Error(`stream error ${elements[0]?.name ?? ''}`)));
+    this.close();
   }
 
   private noteFailure(error: Error): void {
@@ -209,7 +249,14 @@ export class XmppStream {
   private timeOut(): void {
     if (this.inbox.length > 0 || (this.state === 'open' && this.busy)) return this.restartTimer();
     if (this.state === 'open') return this.close();
-    this.noteFailure(new Error(`timed out while ${this.state}`));
+    const error = new Error(`timed out while ${this.state}`);
+    if (!this.partedWell && !this.socket.readableEnded) this.loss ??= error;
+    this.noteFailure(error);
     this.destroy();
   }
+}
+
+/** A reply takes the stream of its request, so it shows nothing of which stream its sender prefers. */
+function isInitiative({ name, attributes: { type } }: Element): boolean {
+  return name !== 'iq' || type === 'get' || type === 'set';
 }

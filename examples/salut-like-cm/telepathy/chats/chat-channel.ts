@@ -3,18 +3,20 @@ import {
   ChannelChatState,
   ChatStateMixin,
   DeliveryStatus,
-  Logger,
-  messageOf,
   TelepathyError,
   TextMixin,
+  type DeliveryReport,
+  type ErrorCode,
   type OutgoingMessage,
 } from 'telepathy-ts';
 import type { LinkLocalConnection } from '../../link-local-connection';
-import { encodeChat, type Chat, type ChatState, type ReceivedChat } from '../../xmpp/chat-message';
+import type { ChatState, ReceivedChat } from '../../xmpp/chat-message';
+import { StanzaError } from '../../xmpp/stanza-error';
 import { telepathyErrorOf } from '../telepathy-error-of';
 import { fromWire, MESSAGE_TYPES, toWire, typeOf } from './message-types';
 
-const log = new Logger('chat');
+/** The failures that sending again would not mend. */
+const FINAL: readonly ErrorCode[] = ['InvalidArgument', 'NotCapable', 'Rejected'];
 
 const CHAT_STATES: Readonly<Record<ChatState, ChannelChatState>> = {
   gone: ChannelChatState.Gone,
@@ -31,7 +33,8 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
   private readonly text = this.use(
     new TextMixin({
       messageTypes: MESSAGE_TYPES,
-      reports: ['failed'],
+      reports: ['failed', 'delivered'],
+      corrections: true,
       send: (message) => this.send(message),
       pause: (paused) => this.pause(paused),
     }),
@@ -39,14 +42,17 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
   private readonly states = this.use(new ChatStateMixin({ send: (state) => this.sendState(state) }));
   private resuming?: NodeJS.Immediate;
 
-  receive({ id: token, message, state, bounce }: ReceivedChat): void {
+  /** Returns false if the channel has ended, and so has kept nothing. */
+  receive({ id: token, message, state, bounce }: ReceivedChat, supersedes?: string): boolean {
+    const sender = this.targetHandle;
+    if (state) this.states.update(sender, CHAT_STATES[state]);
     if (bounce) {
-      const error = new TelepathyError('Rejected', bounce.message);
-      this.text.report({ status: DeliveryStatus.PermanentlyFailed, token, error, echo: message && fromWire(message) });
-      return;
+      this.reportFailure(bounce, token, message && { type: typeOf(message), text: message.text });
+    } else if (message) {
+      const { text } = supersedes ? message : fromWire(message);
+      this.text.receive({ sender, token, type: typeOf(message), text, supersedes });
     }
-    if (state) this.states.update(this.targetHandle, CHAT_STATES[state]);
-    if (message) this.text.receive({ sender: this.targetHandle, token, type: typeOf(message), text: message.text });
+    return !this.signal.aborted;
   }
 
   /** Whatever they were typing, they are not any more. */
@@ -64,27 +70,39 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
     });
   }
 
-  /** Dialling can take seconds, so the client is answered now, and hears of a failure in a delivery report. */
+  /** Delivery can take seconds, so the client is answered now, and hears the outcome in a report. */
   private send(message: OutgoingMessage): void {
-    const { token } = message;
-    this.transmit({ id: token, message: toWire(message), state: 'active' }).catch((failure: unknown) => {
-      const error = telepathyErrorOf(failure);
-      const status =
-        error.code === 'InvalidArgument' ? DeliveryStatus.PermanentlyFailed : DeliveryStatus.TemporarilyFailed;
+    const { token, text, supersedes, reports } = message;
+    const { chats, network } = this.connection;
+    this.checkOnline();
+    if (text === '') throw new TelepathyError('InvalidArgument', 'an empty message would not be shown');
+    if (supersedes && !network.courier.mayCorrect(this.targetId)) {
+      throw new TelepathyError('NotCapable', `${this.targetId} would show a correction as a new message`);
+    }
+    const reportSuccess = (status: DeliveryStatus): void => {
+      if (reports.includes('delivered')) chats.get(this.targetHandle)?.text.report({ status, token });
+    };
+    network.courier.send(this.targetId, token, toWire(message), {
+      delivered: () => reportSuccess(DeliveryStatus.Delivered),
+      handedOver: () => reportSuccess(DeliveryStatus.Accepted),
       // The user may have closed the window by now, and still needs to know.
-      this.connection.chats.ensure(this.targetHandle).text.report({ status, token, error, echo: message });
+      failed: (failure) => chats.ensure(this.targetHandle).reportFailure(failure, token, message),
     });
+  }
+
+  private reportFailure(failure: Error, token: string | undefined, echo: DeliveryReport['echo']): void {
+    const error =
+      failure instanceof StanzaError ? new TelepathyError('Rejected', failure.message) : telepathyErrorOf(failure);
+    const status = FINAL.includes(error.code) ? DeliveryStatus.PermanentlyFailed : DeliveryStatus.TemporarilyFailed;
+    this.text.report({ status, token, error, echo });
   }
 
   private sendState(state: ChannelChatState): void {
-    this.transmit({ state: WIRE_STATES.get(state) }).catch((failure: unknown) => {
-      log.debug(`a chat state did not reach ${this.targetId}: ${messageOf(failure)}`);
-    });
+    this.checkOnline();
+    this.connection.network.courier.sendState(this.targetId, WIRE_STATES.get(state));
   }
 
-  /** Throws at once for a contact who is offline, and rejects for any later failure. */
-  private transmit(chat: Chat): Promise<void> {
+  private checkOnline(): void {
     if (!this.contact.online) throw new TelepathyError('Offline', `${this.targetId} is offline`);
-    return this.connection.network.switchboard.send(this.targetId, encodeChat(chat));
   }
 }

@@ -13,10 +13,15 @@ export function typeOf({ kind }: ChatMessage): Type {
   return TYPES[kind];
 }
 
+/** For a message that supersedes none. One that was meant to says so in its text. */
 export function fromWire(message: ChatMessage): { type: Type; text: string } {
-  return { type: typeOf(message), text: message.text };
+  return { type: typeOf(message), text: message.replaces ? `[correction] ${message.text}` : message.text };
 }
 
-export function toWire({ type, text }: { type: Type; text: string }): ChatMessage {
-  return { kind: type === Type.Action ? 'action' : type === Type.Notice ? 'notice' : 'normal', text };
+export function toWire({ type, text, supersedes }: { type: Type; text: string; supersedes?: string }): ChatMessage {
+  return {
+    kind: type === Type.Action ? 'action' : type === Type.Notice ? 'notice' : 'normal',
+    text,
+    replaces: supersedes,
+  };
 }

@@ -17,6 +17,8 @@ const SERVICE_NAME = /^[!-;=-~]{1,255}$/;
 export function ownFeatures(clients: Pick<ClientCapabilities, 'fileServices' | 'streamTubeServices'>): string[] {
   return [
     NS.chatStates,
+    NS.receipts,
+    NS.corrections,
     NS.clique,
     ...FILE_FEATURES,
     ...STREAM_TUBE_FEATURES,
