@@ -45,6 +45,7 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
   );
   private readonly sugar: Sugar = new Sugar(this, this.rooms);
   private opened?: Network;
+  private leaving?: Promise<void>;
 
   constructor(init: ConnectionInit) {
     super(init);
@@ -59,6 +60,14 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
       { message: (received) => this.receive(received), renamed: (name) => this.rename(name) },
       this.signal,
     ));
+  }
+
+  /** Messages that are on their way get a moment, and then a report, while there are channels to carry one. */
+  override disconnect(error?: unknown): Promise<void> {
+    const courier = this.signal.aborted ? undefined : this.opened?.courier;
+    if (error === undefined && courier?.busy) return (this.leaving ??= courier.drain().then(() => super.disconnect()));
+    courier?.abandon();
+    return super.disconnect(error);
   }
 
   protected async connect(): Promise<ConnectResult> {
@@ -88,7 +97,7 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     this.roster.showSelf(name);
   }
 
-  private receive({ contact, stanza }: Received): void {
+  private receive({ contact, stanza, line }: Received): void {
     const handle = this.contactHandles.ensure(contact);
     const { invitations, roomNames } = this.network.activities;
     invitations.receive(contact, stanza);
@@ -96,14 +105,15 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     try {
       invitation = decodeInvitation(stanza);
     } catch (error) {
-      return log.warning(`Refused an invitation from ${contact}: ${messageOf(error)}`);
+      log.warning(`Refused an invitation from ${contact}: ${messageOf(error)}`);
     }
-    // One invitation too many is still shown, as the text that it carries for clients without rooms.
+    // An invitation that is refused, or is one too many, is still shown, as the text that it carries for clients without rooms.
     if (invitation && this.rooms.offer(handle, invitation, roomNames)) return;
 
-    const chat = decodeChat(stanza);
-    // Typing alone does not open a window.
-    const channel = chat.message || chat.bounce ? this.chats.ensure(handle) : this.chats.get(handle);
-    channel?.receive(chat);
+    this.network.courier.receive(contact, line, decodeChat(stanza), (chat, supersedes) => {
+      // Typing alone does not open a window.
+      const channel = chat.message || chat.bounce ? this.chats.ensure(handle) : this.chats.get(handle);
+      return channel?.receive(chat, supersedes) ?? false;
+    });
   }
 }

@@ -1,6 +1,7 @@
 import { Activities } from '../activities/activities';
 import { ContactManager } from '../contacts/contact-manager';
 import { PRESENCE_SERVICE, profileFromTxt, txtFromProfile, type Profile } from '../contacts/profile';
+import { Courier } from '../delivery/courier';
 import type { Publication, Txt } from '../dns-sd/dns-sd';
 import { openDnsSd } from '../dns-sd/open-dns-sd';
 import { decodeTxt, encodeTxt } from '../dns-sd/txt-codec';
@@ -32,6 +33,7 @@ export class Network {
   readonly contacts: ContactManager;
   readonly switchboard: Switchboard;
   readonly capabilities: PeerCapabilities;
+  readonly courier: Courier;
   readonly activities: Activities;
   readonly directory = new RoomDirectory(this.dnsSd);
   readonly rooms = new Rooms({ directory: this.directory, openSocket: openGroupSocket, clock: systemClock });
@@ -49,13 +51,18 @@ export class Network {
     private readonly signal: AbortSignal,
   ) {
     this.contacts = new ContactManager(this.dnsSd, signal);
-    this.switchboard = new Switchboard({ contacts: this.contacts, message: (received) => listener.message(received) });
+    this.switchboard = new Switchboard({
+      contacts: this.contacts,
+      session: crypto.randomUUID(),
+      message: (received) => listener.message(received),
+    });
     const { dnsSd, contacts, switchboard, rooms } = this;
     this.activities = new Activities({ dnsSd, contacts, switchboard, rooms, clock: systemClock }, signal);
     const { iq } = this.switchboard;
     this.capabilities = new PeerCapabilities({ contacts: this.contacts, iq, guess: guessFeatures }, signal);
     serveDiscoInfo(iq, () => this.software);
     const context = { contacts: this.contacts, switchboard: this.switchboard, clock: systemClock };
+    this.courier = new Courier({ ...context, capabilities: this.capabilities }, signal);
     this.dataLinks = new DataLinks(context);
     this.roomStreams = new RoomStreams(context, this.dataLinks, signal);
   }
