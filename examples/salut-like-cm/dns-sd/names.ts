@@ -28,6 +28,11 @@ export function foldCase(name: string): string {
   return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
 
+/** A name without its first label. */
+export function parentOf(name: string): string {
+  return name.replace(/^(?:\\.|[^.\\])*\.?/s, '');
+}
+
 /** `_presence._tcp.local` */
 export function typeName(type: string): string {
   return `${type}.local`;

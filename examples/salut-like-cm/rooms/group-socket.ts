@@ -1,14 +1,13 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { Lifetime, Logger, messageOf } from 'telepathy-ts';
-import { hostLinks } from '../dns-sd/links/host-links';
-import { systemClock } from '../scheduling/clock';
+import type { LinkOptions } from '../dns-sd/dns-sd';
+import { linkKey, type HostLink } from '../dns-sd/links/host-links';
+import { watchHostLinks } from '../dns-sd/links/link-monitor';
 import type { Group } from './group';
 
 const log = new Logger('rooms');
 
-/** Node cannot listen to netlink, so changes of link are found by looking. */
-const POLL_INTERVAL = 5000;
 /** Room for several members' full windows. The kernel may grant less. */
 const RECEIVE_BUFFER_BYTES = 2 ** 20;
 
@@ -23,73 +22,30 @@ export interface GroupSocket {
 /** Rejects if the port cannot be had. `received` is never called before the promise resolves. */
 export type OpenGroupSocket = (group: Group, received: (datagram: Buffer) => void) => Promise<GroupSocket>;
 
-/** Joins a group on every IPv4 link of this host, as they come and go. Naming each link makes routes needless. */
-export const openGroupSocket: OpenGroupSocket = async (group, received) => {
-  const lifetime = new Lifetime();
-  const deliver = (datagram: Buffer): void => {
-    try {
-      if (!lifetime.signal.aborted) received(datagram);
-    } catch (error) {
-      log.error(`A packet for ${group.address} could not be handled`, error);
-    }
-  };
-  let membership = await Membership.open(group, linkAddresses());
-  let looking = Promise.resolve();
-
-  const look = async (): Promise<void> => {
-    const links = linkAddresses();
-    if (links.join() === membership.links.join()) return;
-    const previous = membership;
-    membership = await Membership.open(group, links);
-    membership.listen(deliver);
-    await previous.close();
-  };
-  const lookLater = (): void => {
-    const failed = (error: unknown): void => log.debug(`Cannot rejoin ${group.address}: ${messageOf(error)}`);
-    const start = (): void => {
-      looking = look().catch(failed).then(lookLater);
-    };
-    systemClock.after(POLL_INTERVAL, start, lifetime.signal);
-  };
-  membership.listen(deliver);
-  lookLater();
-
-  return {
-    send(datagram) {
-      if (!lifetime.signal.aborted) membership.send(datagram);
-    },
-    async close() {
-      lifetime.abort();
-      await looking;
-      await membership.close();
-    },
-  };
-};
-
-/** One address of each IPv4 link, which is how the socket options name it. Loopback comes first. */
-function linkAddresses(): string[] {
-  return hostLinks()
-    .filter(({ family }) => family === 'IPv4')
-    .sort((a, b) => Number(b.loopback) - Number(a.loopback))
-    .flatMap(({ subnets }) => subnets[0]?.address ?? []);
+/** Joins groups on the chosen IPv4 links of this host, as they come and go. Naming each link makes routes needless. */
+export function groupSockets(options: LinkOptions = {}): OpenGroupSocket {
+  return (group, received) => Membership.open(group, options, received);
 }
 
-/** The sockets for one set of links: one that hears them all, and one to send on each. */
-class Membership {
+export const openGroupSocket = groupSockets();
+
+/**
+ * One socket that hears a group on all links, and one for each link that sends there. The latter also keeps this host
+ * in the group on its link, since Linux allows one socket only twenty memberships.
+ */
+class Membership implements GroupSocket {
+  private readonly lifetime = new Lifetime();
   private readonly receiver = newSocket();
-  private readonly senders: Socket[] = [];
+  private readonly senders = new Map<string, Socket>();
+  private adjusting = Promise.resolve();
   private unsent = 0;
   private drained?: () => void;
   private closed?: Promise<void>;
 
-  static async open(group: Group, links: readonly string[]): Promise<Membership> {
-    const membership = new Membership(group, links);
+  static async open(group: Group, options: LinkOptions, received: (datagram: Buffer) => void): Promise<Membership> {
+    const membership = new Membership(group);
     try {
-      // Bound to the group's address, it gets no unicast, and nothing for another group that has the same port.
-      await once(membership.receiver.bind(group.port, group.address), 'listening');
-      membership.receiver.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
-      for (const link of links) await membership.join(link);
-      if (membership.senders.length === 0) throw new Error('there is no link with IPv4 multicast');
+      await membership.start(options, received);
       return membership;
     } catch (error) {
       await membership.close();
@@ -97,17 +53,11 @@ class Membership {
     }
   }
 
-  private constructor(
-    private readonly group: Group,
-    readonly links: readonly string[],
-  ) {}
-
-  listen(received: (datagram: Buffer) => void): void {
-    this.receiver.on('message', received);
-  }
+  private constructor(private readonly group: Group) {}
 
   send(datagram: Buffer): void {
-    for (const sender of this.senders) {
+    if (this.closed) return;
+    for (const sender of this.senders.values()) {
       this.unsent++;
       sender.send(datagram, this.group.port, this.group.address, (error) => {
         if (error) note(error);
@@ -120,27 +70,72 @@ class Membership {
     return (this.closed ??= this.end());
   }
 
+  private async start(options: LinkOptions, received: (datagram: Buffer) => void): Promise<void> {
+    const { group, receiver } = this;
+    // Bound to the group's address, it gets no unicast, and nothing for another group that has the same port.
+    await once(receiver.bind(group.port, group.address), 'listening');
+    receiver.setRecvBufferSize(RECEIVE_BUFFER_BYTES);
+    const follow = (links: readonly HostLink[]): void => {
+      this.adjusting = this.adjusting.then(() => this.adjust(links)).catch(note);
+    };
+    follow(watchHostLinks(options, follow, this.lifetime.signal).links);
+    await this.adjusting;
+    if (this.senders.size === 0) throw new Error('there is no link with IPv4 multicast');
+    receiver.on('message', (datagram) => {
+      try {
+        if (!this.closed) received(datagram);
+      } catch (error) {
+        log.error(`A packet for ${group.address} could not be handled`, error);
+      }
+    });
+  }
+
   private async end(): Promise<void> {
+    this.lifetime.abort();
+    await this.adjusting;
     if (this.unsent > 0) await new Promise<void>((resolve) => (this.drained = resolve));
-    await Promise.all([this.receiver, ...this.senders].map((socket) => once(socket.close(), 'close')));
+    await Promise.all([this.receiver, ...this.senders.values()].map((socket) => once(socket.close(), 'close')));
+  }
+
+  private async adjust(links: readonly HostLink[]): Promise<void> {
+    const wanted = new Map(ipv4Links(links).map((link) => [`${linkKey(link)} ${addressOf(link)}`, link]));
+    for (const [key, sender] of this.senders) {
+      if (wanted.has(key)) continue;
+      this.senders.delete(key);
+      // Node drops the callback of a send that it has not begun, so those get their turn first.
+      await new Promise(setImmediate);
+      sender.close();
+    }
+    for (const [key, link] of wanted) if (!this.senders.has(key)) await this.join(key, addressOf(link));
+    // This host needs one copy. More would look to Clique like a rival probing for our id.
+    for (const [position, sender] of [...this.senders.values()].entries()) sender.setMulticastLoopback(position === 0);
   }
 
   /** A link that will not have us costs only that link. */
-  private async join(link: string): Promise<void> {
+  private async join(key: string, address: string): Promise<void> {
     const sender = newSocket();
     try {
-      await once(sender.bind(0, link), 'listening');
-      sender.setMulticastInterface(link);
+      await once(sender.bind(0, address), 'listening');
+      sender.setMulticastInterface(address);
       sender.setMulticastTTL(1);
-      // This host needs one copy. More would look to Clique like a rival probing for our id.
-      sender.setMulticastLoopback(this.senders.length === 0);
-      this.receiver.addMembership(this.group.address, link);
-      this.senders.push(sender);
+      sender.setMulticastLoopback(false);
+      sender.addMembership(this.group.address, address);
+      this.senders.set(key, sender);
     } catch (error) {
-      log.warning(`Cannot join ${this.group.address} on ${link}: ${messageOf(error)}`);
+      log.warning(`Cannot join ${this.group.address} on ${address}: ${messageOf(error)}`);
       sender.close();
     }
   }
+}
+
+/** The IPv4 links, with loopback first. */
+function ipv4Links(links: readonly HostLink[]): HostLink[] {
+  return links.filter(({ family }) => family === 'IPv4').sort((a, b) => Number(b.loopback) - Number(a.loopback));
+}
+
+/** An address of a link is how the socket options name it. */
+function addressOf({ subnets }: HostLink): string {
+  return subnets[0]?.address ?? '';
 }
 
 function newSocket(): Socket {

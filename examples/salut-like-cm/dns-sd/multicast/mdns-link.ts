@@ -1,8 +1,10 @@
 import type { Clock } from '../../scheduling/clock';
+import { foldCase } from '../names';
 import { Prober } from './prober';
 import { Querier } from './querier';
 import { Responder } from './responder';
-import { MDNS_PORT, type Endpoint, type Message, type Transport } from './transport';
+import { MDNS_PORT, type Endpoint, type Message } from '../wire/message';
+import type { Transport } from './transport';
 
 /** Multicast DNS on one link. */
 export class MdnsLink {
@@ -11,7 +13,7 @@ export class MdnsLink {
   readonly responder: Responder;
 
   constructor(
-    clock: Clock,
+    readonly clock: Clock,
     readonly transport: Transport,
   ) {
     this.querier = new Querier(clock, transport);
@@ -19,16 +21,22 @@ export class MdnsLink {
     this.responder = new Responder(clock, transport);
   }
 
+  concerns(name: string): boolean {
+    const folded = foldCase(name);
+    return this.responder.concerns(folded) || this.prober.concerns(folded) || this.querier.concerns(folded);
+  }
+
   receive(message: Message, from: Endpoint): void {
     if (message.type === 'query') {
       this.prober.hearQuery(message);
       this.responder.hearQuery(message, from);
-      if (from.port === MDNS_PORT) this.querier.hearQuery(message);
+      if (from.port === MDNS_PORT) this.querier.hearQuery(message, from.address);
     } else if (from.port === MDNS_PORT) {
       // RFC 6762 section 6: a response from any other port is not Multicast DNS.
       this.prober.hearResponse(message);
       this.responder.hearResponse(message);
-      this.querier.hearResponse(message);
+      // Whoever we had lost has probably lost us, and may not be looking.
+      if (this.querier.hearResponse(message, from.address)) this.responder.announce();
     }
   }
 
@@ -40,8 +48,8 @@ export class MdnsLink {
 
 /** An operation's part on one link. */
 export interface LinkTask {
-  /** This host's addresses on the link have changed. */
-  readdressed?(): void;
+  /** The link may lead somewhere else now. */
+  rejoined?(): void;
   /** The link has gone, or the operation has ended. Called once. */
   stop(): void;
 }

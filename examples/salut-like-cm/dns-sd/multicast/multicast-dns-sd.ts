@@ -1,7 +1,7 @@
 import { Lifetime, Logger, onAbort } from 'telepathy-ts';
 import type { Clock } from '../../scheduling/clock';
 import { FETCH_TIMEOUT, fetchOn } from './attachment';
-import { browseOn, lookUpOn, reconfirmOn, resolveOn } from './discovery';
+import { askOn, browseOn, lookUpOn, reconfirmOn, resolveOn } from './discovery';
 import type {
   AddressListener,
   Advertisement,
@@ -15,8 +15,9 @@ import type {
   SharedService,
   Sighting,
 } from '../dns-sd';
+import { isAddress } from '../wire/records';
 import { MdnsLink, type LinkTask } from './mdns-link';
-import { cutUtf8, escapeLabel, MAX_LABEL_BYTES, serviceName, typeName } from '../names';
+import { cutUtf8, escapeLabel, MAX_LABEL_BYTES, serviceName } from '../names';
 import { PublishedService } from './published-service';
 import { Locator, sharedRecords, shareOn } from './shared-service';
 import type { Network, Transport, TransportListener } from './transport';
@@ -92,8 +93,8 @@ export class MulticastDnsSd implements DnsSd {
     });
   }
 
-  ask(type: string): void {
-    for (const { querier } of this.links.keys()) querier.askAgain({ name: typeName(type), type: 'PTR' });
+  ask(type: string, name?: string): void {
+    for (const link of this.links.keys()) askOn(link, type, name);
   }
 
   reconfirm(service: Service): void {
@@ -176,12 +177,17 @@ export class MulticastDnsSd implements DnsSd {
     const tasks = new Map(Array.from(this.operations, (operation) => [operation, operation.start(link)]));
     this.links.set(link, tasks);
     return {
+      concerns: (name) => link.concerns(name),
       received: (message, from) => link.receive(message, from),
-      readdressed() {
+      rejoined() {
         link.querier.restart();
-        for (const task of tasks.values()) task?.readdressed?.();
+        for (const task of tasks.values()) task?.rejoined?.();
       },
-      lost: () => this.removeLink(link),
+      lost: () => {
+        this.removeLink(link);
+        // If another interface is on the same LAN, its addresses flush the dead ones, for which no goodbye can be sent.
+        for (const other of this.links.keys()) other.responder.announce((record) => isAddress(record) && record.flush);
+      },
     };
   }
 

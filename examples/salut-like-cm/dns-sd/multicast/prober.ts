@@ -3,7 +3,8 @@ import { Alarm, randomIn } from './alarm';
 import { sortKey } from '../wire/message-codec';
 import { foldCase } from '../names';
 import { dataKey, type DnsRecord } from '../wire/records';
-import type { Message, Transport } from './transport';
+import type { Message } from '../wire/message';
+import type { Transport } from './transport';
 
 /** RFC 6762 section 8.1: a random wait, then three probes, each followed by 250 ms of listening. */
 const FIRST_PROBE_DELAY = [0, 250] as const;
@@ -60,6 +61,11 @@ export class Prober {
     this.attempts.set(name, (this.attempts.get(name) ?? new Set<Attempt>()).add(attempt));
     this.begin(attempt);
     return () => this.end(attempt);
+  }
+
+  /** Whether a name in folded case is claimed. */
+  concerns(name: string): boolean {
+    return this.attempts.has(name);
   }
 
   /** RFC 6762 section 8.2: of two hosts that probe at once, the one whose records sort later goes ahead. */

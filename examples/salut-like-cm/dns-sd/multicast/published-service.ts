@@ -56,8 +56,8 @@ export class PublishedService implements Publication {
     this.offers.add(offer);
     offer.probe();
     return {
-      // RFC 6762 section 8: a new address may mean a new network.
-      readdressed: () => offer.probe(),
+      // RFC 6762 section 8: a new address or a sleep may mean a new network.
+      rejoined: () => offer.probe(),
       stop: () => {
         this.offers.delete(offer);
         offer.withdraw();

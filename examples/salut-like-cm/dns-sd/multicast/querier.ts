@@ -1,15 +1,19 @@
 import type { Clock } from '../../scheduling/clock';
 import { Alarm, randomIn } from './alarm';
 import { packKnownAnswers, packQuestions } from '../wire/packing';
-import { RecordCache } from './record-cache';
+import { parentOf } from '../names';
+import { RecordCache, type CachedRecord } from './record-cache';
+import { SearchParty } from './search-party';
 import { dataKey, questionKey, type DnsRecord, type Question, type RecordType } from '../wire/records';
-import type { Message, Transport } from './transport';
+import type { Message } from '../wire/message';
+import type { Transport } from './transport';
 
 /** RFC 6762 section 5.2: the wait before a query. Questions that come up during it share its packets. */
 const QUERY_DELAY = [20, 120] as const;
 /** RFC 6762 section 5.2: the interval between queries starts at a second and doubles up to an hour. */
 const FIRST_INTERVAL = 1000;
 const MAX_INTERVAL = 3_600_000;
+const RECORD_TYPES: readonly RecordType[] = ['PTR', 'SRV', 'TXT', 'A', 'AAAA', 'NULL'];
 /** In seconds: long enough for a probe to be followed by its announcement. */
 const PROBED_TTL = 3;
 
@@ -28,6 +32,10 @@ export class Querier {
   private readonly interests = new Map<string, Interest>();
   private readonly toAsk = new Set<Interest>();
   private readonly toTell = new Set<Interest>();
+  private readonly urgent = new Set<Interest>();
+  private readonly searchParty: SearchParty;
+  private readonly urging: Alarm;
+  private lastUrged = -Infinity;
   private readonly asking: Alarm;
   private readonly telling: Alarm;
 
@@ -35,11 +43,17 @@ export class Querier {
     private readonly clock: Clock,
     private readonly transport: Transport,
   ) {
+    this.searchParty = new SearchParty(clock, transport);
+    this.urging = new Alarm(clock, () => this.askUrgent());
     this.asking = new Alarm(clock, () => this.sendQueries());
     this.telling = new Alarm(clock, () => this.tellWatchers());
     this.cache = new RecordCache(clock, {
       changed: (key) => this.tell(this.interests.get(key)),
       stale: (key) => this.refresh(this.interests.get(key)),
+      vanished: (record) => {
+        if (record.type === 'PTR' && this.interests.has(questionKey(record)))
+          this.searchParty.add(record.data, record.source);
+      },
     });
   }
 
@@ -61,7 +75,7 @@ export class Querier {
   }
 
   /** The answers known now, the most recently heard last. */
-  answers<Type extends RecordType>(question: Question<Type>): DnsRecord<Type>[] {
+  answers<Type extends RecordType>(question: Question<Type>): CachedRecord<Type>[] {
     return this.cache.get(question);
   }
 
@@ -75,15 +89,42 @@ export class Querier {
     this.refresh(this.interests.get(questionKey(question)));
   }
 
-  hearResponse({ answers = [], additionals = [] }: Message): void {
-    this.cache.add([...answers, ...additionals]);
+  /** As `askAgain`, but within a second of the last time the question is put off instead of dropped. */
+  urge(question: Question<RecordType>): void {
+    const interest = this.interests.get(questionKey(question));
+    if (!interest) return;
+    this.urgent.add(interest);
+    this.urging.setWithin(Math.max(0, this.lastUrged + FIRST_INTERVAL - this.clock.now()));
   }
 
-  hearQuery({ authorities = [] }: Message): void {
+  /** Whether a name in folded case is watched, or soon may be: an instance of a browsed type, or the host of one. */
+  concerns(name: string): boolean {
+    return (
+      RECORD_TYPES.some((type) => this.interests.has(questionKey({ name, type }))) ||
+      this.interests.has(questionKey({ name: parentOf(name), type: 'PTR' })) ||
+      this.cache.isTarget(name)
+    );
+  }
+
+  /** Returns whether the response shows that an outage has ended. */
+  hearResponse({ answers = [], additionals = [] }: Message, source: string): boolean {
+    const records = [...answers, ...additionals];
+    this.cache.add(records, source);
+    if (!this.searchParty.hearRecords(records)) return false;
+    for (const { question } of this.interests.values()) if (question.type === 'PTR') this.urge(question);
+    return true;
+  }
+
+  hearQuery(query: Message, source: string): void {
+    const { authorities = [] } = query;
+    this.searchParty.hearQuery(query);
     const isNews = (record: DnsRecord): boolean =>
       this.interests.get(questionKey(record))?.heedsProbes === true &&
       !this.cache.get(record).some((known) => dataKey(known) === dataKey(record));
-    this.cache.add(authorities.filter(isNews).map((record) => ({ ...record, ttl: PROBED_TTL, flush: false })));
+    this.cache.add(
+      authorities.filter(isNews).map((record) => ({ ...record, ttl: PROBED_TTL, flush: false })),
+      source,
+    );
   }
 
   /** Starts every query afresh, since the link may now lead somewhere else (RFC 6762 section 10.3). */
@@ -97,6 +138,8 @@ export class Querier {
 
   close(): void {
     for (const [key, interest] of this.interests) this.removeInterest(key, interest);
+    this.searchParty.close();
+    this.urging.clear();
     this.asking.clear();
     this.telling.clear();
     this.cache.clear();
@@ -120,6 +163,7 @@ export class Querier {
     interest.watchers.clear();
     interest.retry.clear();
     this.toAsk.delete(interest);
+    this.urgent.delete(interest);
     this.interests.delete(key);
     this.cache.unpin(key);
   }
@@ -145,6 +189,12 @@ export class Querier {
   private enqueue(interest: Interest): void {
     if (this.toAsk.size === 0) this.asking.set(randomIn(QUERY_DELAY));
     this.toAsk.add(interest);
+  }
+
+  private askUrgent(): void {
+    this.lastUrged = this.clock.now();
+    for (const interest of this.urgent) this.enqueue(interest);
+    this.urgent.clear();
   }
 
   private sendQueries(): void {

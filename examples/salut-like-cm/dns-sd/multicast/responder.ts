@@ -1,9 +1,11 @@
 import type { Clock } from '../../scheduling/clock';
 import { Alarm, randomIn } from './alarm';
+import { Allowance } from './shares';
 import { foldCase } from '../names';
 import { packAnswers } from '../wire/packing';
-import { recordKey, type DnsRecord, type Question } from '../wire/records';
-import { MDNS_PORT, type Endpoint, type Message, type Transport } from './transport';
+import { isAddress, recordKey, type DnsRecord, type Question } from '../wire/records';
+import { MDNS_PORT, type Endpoint, type Message } from '../wire/message';
+import type { Transport } from './transport';
 
 /** RFC 6762 section 6: the wait before an answer that other hosts may be giving too. */
 const SHARED_DELAY = [20, 120] as const;
@@ -18,11 +20,18 @@ const ANNOUNCEMENT_GAPS = [1000, 2000];
 const LEGACY_TTL = 10;
 /** A legacy reply repeats its questions uncompressed, so a long list would make us an amplifier. */
 const MAX_LEGACY_QUESTIONS = 4;
+/** What one host may ask for: so many, in so many milliseconds. Other answers are small, and serve the whole link. */
+const LEGACY_REPLIES = [50, 1000] as const;
+const ATTACHMENTS = [12, 60_000] as const;
+/** RFC 6762 section 10.2: a flush spares what came in the last second. Half of that allows for delays. */
+const SAFE_FROM_FLUSH = 500;
 
 interface Entry {
   readonly record: DnsRecord;
   holds: number;
   lastSent: number;
+  /** When an address last went along with another answer. */
+  lastOffered?: number;
   readonly announcementGaps: number[];
   /** The one querier that is waiting for this record, while it may yet say that it knows it. */
   onlyFor?: string;
@@ -41,12 +50,28 @@ export class Responder {
   private readonly due = new Map<Entry, number>();
   private readonly goodbyes = new Map<string, DnsRecord>();
   private readonly alarm: Alarm;
+  private readonly legacyReplies: Allowance;
+  private readonly attachments: Allowance;
 
   constructor(
     private readonly clock: Clock,
     private readonly transport: Transport,
   ) {
     this.alarm = new Alarm(clock, () => this.sendDue());
+    this.legacyReplies = new Allowance(clock, ...LEGACY_REPLIES);
+    this.attachments = new Allowance(clock, ...ATTACHMENTS);
+  }
+
+  /** Whether there are records of a name in folded case. */
+  concerns(name: string): boolean {
+    return this.byName.has(name);
+  }
+
+  /** Sends the records that `chosen` takes once more, unasked. */
+  announce(chosen: (record: DnsRecord) => boolean = () => true): void {
+    const delay = randomIn(SHARED_DELAY);
+    for (const entry of this.entries.values())
+      if (!isBulky(entry.record) && chosen(entry.record)) this.schedule(entry, delay);
   }
 
   /** Serves records until each hold on them is released, and announces the ones that are new. */
@@ -92,6 +117,7 @@ export class Responder {
     const shared = wanted.some(({ record }) => !record.flush);
     const delay = truncated ? randomIn(TRUNCATED_DELAY) : shared ? randomIn(SHARED_DELAY) : 0;
     for (const entry of wanted) {
+      if (isBulky(entry.record) && !this.due.has(entry) && !this.attachments.take(from.address)) continue;
       const onlyFor = truncated && !this.due.has(entry) ? from.address : undefined;
       if (authorities.length > 0 && !isBulky(entry.record)) this.schedule(entry, 0, MIN_DEFENCE_INTERVAL);
       else this.schedule(entry, delay);
@@ -100,7 +126,8 @@ export class Responder {
   }
 
   /** RFC 6762 section 6.6: when another host lets go of a record that we hold too, caches must not. */
-  hearResponse({ answers = [] }: Message): void {
+  hearResponse({ answers = [], additionals = [] }: Message): void {
+    for (const record of [...answers, ...additionals]) if (isAddress(record)) this.rescueFrom(record);
     for (const answer of answers) {
       for (const entry of this.find(answer, (ttl) => answer.ttl < ttl / 2)) {
         this.schedule(entry, 0, MIN_DEFENCE_INTERVAL);
@@ -113,6 +140,18 @@ export class Responder {
     this.due.clear();
     this.alarm.clear();
     this.sendDue();
+  }
+
+  /**
+   * RFC 6762 section 10.2: where two of our interfaces are on one LAN, the addresses that each announces would flush the
+   * other's from caches. The other hears that too, and repeats its own in time to keep them there.
+   */
+  private rescueFrom(address: DnsRecord): void {
+    if (!address.flush || address.ttl === 0 || this.entries.has(recordKey(address))) return;
+    for (const entry of this.matching([address])) {
+      const age = this.clock.now() - Math.max(entry.lastSent, entry.lastOffered ?? -Infinity);
+      if (entry.record.flush && age > SAFE_FROM_FLUSH) this.schedule(entry, 0, 0);
+    }
   }
 
   private addEntry(record: DnsRecord): Entry {
@@ -164,7 +203,7 @@ export class Responder {
     const plain = (record: DnsRecord): DnsRecord => ({ ...record, ttl: LEGACY_TTL, flush: false });
     const records = this.matching(questions.filter((question) => !isBulky(question))).map(({ record }) => record);
     const [reply, ...overflow] = packAnswers(records, (answers) => this.extras(answers));
-    if (!reply) return;
+    if (!reply || !this.legacyReplies.take(to.address)) return;
     const [answers, additionals] = [reply.answers?.map(plain), reply.additionals?.map(plain)];
     this.transport.send({ type: 'response', id, truncated: overflow.length > 0, questions, answers, additionals }, to);
   }
@@ -197,6 +236,9 @@ export class Responder {
       ...packAnswers([...this.goodbyes.values()]),
       ...packAnswers(records, (answers) => this.extras(answers)),
     ];
+    for (const extra of messages.flatMap(({ additionals = [] }) => additionals).filter(isAddress)) {
+      for (const entry of this.matching([extra])) entry.lastOffered = now;
+    }
     this.goodbyes.clear();
     for (const message of messages) this.transport.send(message);
   }

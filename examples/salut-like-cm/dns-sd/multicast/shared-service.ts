@@ -37,6 +37,7 @@ export function shareOn({ responder, transport }: MdnsLink, records: readonly Dn
   if (transport.family !== 'IPv4') return undefined;
   responder.hold(records);
   return {
+    rejoined: () => responder.announce(({ flush }) => !flush),
     stop() {
       responder.release(records);
       responder.sayGoodbye(records);

@@ -1,27 +1,9 @@
 import type { Link, LinkChange } from '../dns-sd';
-import type { DnsRecord, Question } from '../wire/records';
-
-export const MDNS_PORT = 5353;
-
-export interface Message {
-  readonly type: 'query' | 'response';
-  readonly id?: number;
-  /** More known answers follow (RFC 6762 section 7.2). */
-  readonly truncated?: boolean;
-  readonly questions?: readonly Question[];
-  readonly answers?: readonly DnsRecord[];
-  readonly authorities?: readonly DnsRecord[];
-  readonly additionals?: readonly DnsRecord[];
-}
-
-export interface Endpoint {
-  readonly address: string;
-  readonly port: number;
-}
+import type { Endpoint, Message } from '../wire/message';
 
 /** The way onto one link. What is multicast comes back to the sender too. */
 export interface Transport extends Link {
-  /** This host's addresses on the link. */
+  /** The addresses that this host publishes on the link. */
   readonly addresses: readonly string[];
   readonly loopback: boolean;
 
@@ -30,9 +12,11 @@ export interface Transport extends Link {
 }
 
 export interface TransportListener {
+  /** Whether a packet that has this name in it is worth reading. */
+  concerns(name: string): boolean;
   received(message: Message, from: Endpoint): void;
-  /** The transport's `addresses` have changed. */
-  readdressed(): void;
+  /** The link may lead somewhere else now: the transport's `addresses` have changed, or the host has slept. */
+  rejoined(): void;
   /** The link has gone. Nothing is called after this. */
   lost(): void;
 }

@@ -3,7 +3,7 @@ import type { Socket } from 'node:dgram';
 import type { EventEmitter } from 'node:events';
 import { Server } from 'bonjour-service/dist/lib/mdns-server';
 import { nameCodec } from './name-codec';
-import { MDNS_PORT, type Endpoint } from '../multicast/transport';
+import { MDNS_PORT, type Endpoint } from './message';
 
 export interface WireEntry {
   readonly name: string;
@@ -28,10 +28,14 @@ interface DnsPacket {
   readonly name: object;
   encode(packet: WirePacket): Buffer;
   decode(bytes: Buffer): WirePacket;
-  readonly answer: { encode(record: WireEntry): Buffer; encodingLength(record: WireEntry): number };
+  readonly answer: {
+    decode: ((bytes: Buffer, offset: number) => WireEntry) & { readonly bytes: number };
+    encode(record: WireEntry): Buffer;
+    encodingLength(record: WireEntry): number;
+  };
 }
 
-/** Emits `ready`, `packet`, `warning` and `error`. */
+/** Emits `ready`, `warning` and `error`. */
 export interface Mdns extends EventEmitter {
   send(packet: WirePacket, to: Endpoint | undefined, sent: (error?: Error | null) => void): void;
   destroy(closed: () => void): void;
@@ -42,9 +46,11 @@ export interface Mdns extends EventEmitter {
 export const dnsPacket = require('dns-packet') as DnsPacket;
 Object.assign(dnsPacket.name, nameCodec);
 
-/** Binds `socket` to the mDNS port of `group`. Joining the group is left to the caller, who knows the interface. */
+/** Binds `socket` to the mDNS port of `group`. Joining the group and reading packets are left to the caller. */
 export function openMdns(socket: Socket, group: string): Mdns {
   const options = { socket, ip: group, bind: group, multicast: false, port: MDNS_PORT };
   const mdns = new Server(options).mdns as Mdns;
-  return mdns.removeAllListeners('query');
+  // It would decode every packet in full, and drop it for one bad record.
+  socket.removeAllListeners('message');
+  return mdns;
 }

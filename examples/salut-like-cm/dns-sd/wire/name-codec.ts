@@ -47,5 +47,15 @@ function decode(buffer: Buffer, start = 0): string {
 }
 decode.bytes = 0;
 
+/** Where the name at `start` ends, without reading it. That is past the end of a buffer that is cut short. */
+export function endOfName(buffer: Buffer, start: number): number {
+  let offset = start;
+  for (let length = buffer[offset]; length; length = buffer[offset]) {
+    if (length >= POINTER) return offset + 2;
+    offset += 1 + length;
+  }
+  return offset + 1;
+}
+
 /** Stands in for dns-packet's name codec, which has no escapes. As there, `bytes` is the size of the last name. */
 export const nameCodec = { encode, decode, encodingLength };

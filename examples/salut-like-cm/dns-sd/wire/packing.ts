@@ -1,6 +1,6 @@
 import { wireSize } from './message-codec';
 import type { DnsRecord, Question } from './records';
-import type { Message } from '../multicast/transport';
+import type { Message } from './message';
 
 /** RFC 6762 section 17: an Ethernet frame less the IPv6, UDP and DNS headers. A larger record travels alone. */
 const CAPACITY = 1500 - 40 - 8 - 12;

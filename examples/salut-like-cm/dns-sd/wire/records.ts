@@ -32,6 +32,10 @@ export interface Question<Type extends string = RecordType | 'ANY'> {
   readonly type: Type;
 }
 
+export function isAddress({ type }: Question): boolean {
+  return type === 'A' || type === 'AAAA';
+}
+
 /** Equal for a question and the records that answer it. */
 export function questionKey({ name, type }: Question): string {
   return `${type} ${foldCase(name)}`;

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { dnsPacket } from '../../../../examples/salut-like-cm/dns-sd/wire/bonjour';
-import { fromWire, toWire } from '../../../../examples/salut-like-cm/dns-sd/wire/message-codec';
+import { decodeMessage } from '../../../../examples/salut-like-cm/dns-sd/wire/message-decoder';
+import { toWire } from '../../../../examples/salut-like-cm/dns-sd/wire/message-codec';
 import { nameCodec } from '../../../../examples/salut-like-cm/dns-sd/wire/name-codec';
 import { foldCase, instanceLabel, instanceOf, serviceName } from '../../../../examples/salut-like-cm/dns-sd/names';
 import { serviceRecords } from '../../../../examples/salut-like-cm/dns-sd/multicast/service-records';
@@ -113,13 +114,7 @@ test('no damaged packet throws, or leaves a timer behind', async () => {
       const records = serviceRecords(service, link);
       const bytes = dnsPacket.encode(toWire({ type, questions: records, answers: records, authorities: records }));
       for (const [index, byte] of changes) bytes[index % bytes.length] = byte;
-      let packet;
-      try {
-        packet = dnsPacket.decode(bytes);
-      } catch {
-        return; // bonjour-service turns this into a warning.
-      }
-      const message = fromWire(packet);
+      const message = decodeMessage(bytes);
       if (!message) return;
       understood++;
       listener.received(message, { address: '10.0.0.2', port });

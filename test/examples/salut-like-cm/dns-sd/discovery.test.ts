@@ -106,11 +106,12 @@ test('500 services that give only what is asked resolve in batches', async () =>
   const records = services.map((service) => serviceRecords(service, link));
   const index = new Map(records.flatMap((set) => set.slice(1, 4)).map((record) => [record.type + record.name, record]));
   lan.listeners.add({
+    concerns: () => true,
     received({ questions = [] }) {
       const answers = questions.flatMap(({ type, name }) => index.get(type + name) ?? []);
       if (answers.length > 0) lan.send({ type: 'response', answers });
     },
-    readdressed() {},
+    rejoined() {},
     lost() {},
   });
   for (const [pointer] of records) lan.send({ type: 'response', answers: [pointer] });

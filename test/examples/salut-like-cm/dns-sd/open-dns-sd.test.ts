@@ -16,8 +16,8 @@ test('two machines of one name meet on every link, each with its own addresses',
   const [ada, bob] = await Promise.all([Peer.start(one, 'ada.l@same'), Peer.start(two, 'bob@same')]);
   await bob.sees('ada.l@same lan0 IPv4', { addresses: ['10.77.0.1'] });
   await bob.sees('ada.l@same lan1 IPv4', { addresses: ['10.77.1.1'] });
-  await bob.sees('ada.l@same lan0 IPv6', { addresses: ['fd77::1', 'fe80::1%lan0'] });
-  await bob.sees('ada.l@same lan1 IPv6', { addresses: ['fd77:1::1', 'fe80::1%lan1'] });
+  await bob.sees('ada.l@same lan0 IPv6', { addresses: ['fd77::1'] });
+  await bob.sees('ada.l@same lan1 IPv6', { addresses: ['fd77:1::1'] });
   await ada.sees('bob@same lan0 IPv4', { addresses: ['10.77.0.2'] });
   expect(bob.roster.has('ada.l@same lo IPv4')).toBe(false);
 
@@ -75,5 +75,7 @@ test('publishing fails clearly when another program keeps the port to itself', a
   const script = "dgram.createSocket('udp4').bind(5353, () => console.log('bound'))";
   await host.start([process.execPath, '-e', script]).waitFor('bound');
   const program = host.start([process.execPath, require.resolve('./peer-program'), 'ada', '1']);
-  await expect(program.output()).rejects.toThrow(/Error: Cannot use multicast DNS on lo \(IPv4\): bind EADDRINUSE/);
+  await expect(program.output()).rejects.toThrow(
+    /PortUnavailableError: Cannot use multicast DNS on lo \(IPv4\): bind EADDRINUSE/,
+  );
 });

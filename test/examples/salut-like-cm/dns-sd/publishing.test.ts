@@ -91,12 +91,13 @@ describe('probing', () => {
 
   test('a host that claims every name slows us to a probe in five seconds', async () => {
     lan.listeners.add({
+      concerns: () => true,
       received({ authorities = [] }) {
         const data = { priority: 0, weight: 0, port: 9, target: 'rival.local' };
         const answers = authorities.map(({ name }) => ({ name, type: 'SRV', ttl: 9, flush: true, data }) as const);
         if (answers.length > 0) lan.send({ type: 'response', answers });
       },
-      readdressed() {},
+      rejoined() {},
       lost() {},
     });
     const publishing = hostAt(ADA).dnsSd.publish(advertisement('ada', 1), lifetime.signal);

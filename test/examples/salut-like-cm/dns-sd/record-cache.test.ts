@@ -13,6 +13,7 @@ const address = (data: string, ttl = 100, flush = true) =>
 let clock: SimulatedClock;
 let cache: RecordCache;
 let staleAt: number[];
+const hear = (records: Parameters<RecordCache['add']>[0], source = '10.0.0.1') => cache.add(records, source);
 const addresses = () => cache.get(question).map(({ data }) => data);
 
 beforeEach(() => {
@@ -22,7 +23,7 @@ beforeEach(() => {
 });
 
 test('a record goes stale four times, then expires', () => {
-  cache.add([address('10.0.0.1')]);
+  hear([address('10.0.0.1')]);
   clock.advance(99_999);
   expect(staleAt.map((time) => Math.floor(time / 2500) * 2.5)).toEqual([80, 85, 90, 95]);
   expect(addresses()).toEqual(['10.0.0.1']);
@@ -31,26 +32,26 @@ test('a record goes stale four times, then expires', () => {
 });
 
 test('a goodbye takes a second, in which the record can be rescued', () => {
-  cache.add([address('10.0.0.1'), address('10.0.0.2')]);
-  cache.add([address('10.0.0.1', 0), address('10.0.0.2', 0)]);
+  hear([address('10.0.0.1'), address('10.0.0.2')]);
+  hear([address('10.0.0.1', 0), address('10.0.0.2', 0)]);
   clock.advance(999);
-  cache.add([address('10.0.0.2')]);
+  hear([address('10.0.0.2')]);
   clock.advance(1);
   expect(addresses()).toEqual(['10.0.0.2']);
 });
 
 test('the cache-flush bit spares what came in the last second', () => {
-  cache.add([address('10.0.0.1')]);
+  hear([address('10.0.0.1')]);
   clock.advance(600);
-  cache.add([address('10.0.0.2')]);
+  hear([address('10.0.0.2')]);
   clock.advance(600);
-  cache.add([address('10.0.0.3')]);
+  hear([address('10.0.0.3')]);
   clock.advance(1000);
   expect(addresses()).toEqual(['10.0.0.2', '10.0.0.3']);
 });
 
 test('a record is a known answer for half its life', () => {
-  cache.add([address('10.0.0.1')]);
+  hear([address('10.0.0.1')]);
   clock.advance(49_000);
   expect(cache.knownAnswers(question)).toEqual([address('10.0.0.1', 51, false)]);
   clock.advance(1000);
@@ -59,13 +60,13 @@ test('a record is a known answer for half its life', () => {
 
 test('a flood is bounded, and pushes out only what nobody watches', () => {
   cache.pin(questionKey(question));
-  cache.add([address('10.0.0.1')]);
+  hear([address('10.0.0.1')]);
   const data = Array<string>(200).fill('x'.repeat(250));
   const flood = Array.from(
     { length: 300 },
     (_, n) => ({ name: `${n}.local`, type: 'TXT', ttl: 99, flush: false, data }) as const,
   );
-  cache.add(flood);
+  hear(flood);
   expect(flood.filter((record) => cache.get(record).length > 0).length).toBeLessThan(MAX_CACHE_BYTES / 100_000);
   expect(cache.get(flood[299])).toHaveLength(1);
   expect(addresses()).toEqual(['10.0.0.1']);
@@ -73,9 +74,7 @@ test('a flood is bounded, and pushes out only what nobody watches', () => {
 
 test('a flood of instances leaves the known ones', () => {
   const type = { name: 'type.local', type: 'PTR' } as const;
-  cache.add(
-    Array.from({ length: MAX_INSTANCES + 9 }, (_, n) => ({ ...type, ttl: 99, flush: false, data: `${n}.local` })),
-  );
+  hear(Array.from({ length: MAX_INSTANCES + 9 }, (_, n) => ({ ...type, ttl: 99, flush: false, data: `${n}.local` })));
   expect(cache.get(type)).toHaveLength(MAX_INSTANCES);
   expect(cache.get(type)[0].data).toBe('0.local');
 });

@@ -1,9 +1,9 @@
 import { dnsPacket } from '../../../../examples/salut-like-cm/dns-sd/wire/bonjour';
-import { fromWire, toWire } from '../../../../examples/salut-like-cm/dns-sd/wire/message-codec';
+import { decodeMessage } from '../../../../examples/salut-like-cm/dns-sd/wire/message-decoder';
+import { toWire } from '../../../../examples/salut-like-cm/dns-sd/wire/message-codec';
 import { MulticastDnsSd } from '../../../../examples/salut-like-cm/dns-sd/multicast/multicast-dns-sd';
+import type { Endpoint, Message } from '../../../../examples/salut-like-cm/dns-sd/wire/message';
 import type {
-  Endpoint,
-  Message,
   Network,
   Transport,
   TransportListener,
@@ -36,11 +36,14 @@ export class SimulatedLan {
     own?: TransportListener,
   ) {
     const bytes = dnsPacket.encode(toWire(message));
-    const heard = fromWire(dnsPacket.decode(bytes))!;
+    const heard = decodeMessage(bytes)!;
     this.packets.push({ ...heard, time: this.clock.now(), size: bytes.length, from: from.address, to });
     if (to) return;
     this.clock.after(1, () => {
-      for (const listener of this.listeners) if (!this.partitioned || listener === own) listener.received(heard, from);
+      for (const listener of this.listeners) {
+        const read = decodeMessage(bytes, (name) => listener.concerns(name));
+        if (read && (!this.partitioned || listener === own)) listener.received(read, from);
+      }
     });
   }
 
@@ -80,7 +83,7 @@ export class SimulatedHost implements Network {
     return {
       readdress(...addresses: string[]) {
         transport.addresses = addresses;
-        listener.readdressed();
+        listener.rejoined();
       },
       unplug() {
         lan.listeners.delete(listener);
