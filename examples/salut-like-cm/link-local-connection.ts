@@ -87,6 +87,11 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     return this.opened?.close();
   }
 
+  /** Names compare without case. Each keeps the spelling that it was first met in, which is what clients have stored. */
+  protected override normalizeContact(id: string): string {
+    return this.opened?.contacts.identify(id) ?? id;
+  }
+
   protected override normalizeRoom(id: string): string {
     if (!isRoomName(id)) throw new TelepathyError('InvalidHandle', ROOM_NAME_RULE);
     return id;

@@ -1,5 +1,8 @@
 import { Logger, onAbort } from 'telepathy-ts';
 import type { DnsSd, Link, Service, Txt } from '../dns-sd/dns-sd';
+import { foldCase } from '../dns-sd/names';
+import { Budget, type Limits } from '../scheduling/budget';
+import { announcerOf } from './announcer-of';
 import { canonicalAddress } from './canonical-address';
 import { ContactRecord, type Contact } from './contact';
 import { NameBudget } from './name-budget';
@@ -7,7 +10,7 @@ import { changedFields, PRESENCE_SERVICE, profileFromTxt, type ProfileField } fr
 import { ServiceResolver } from './service-resolver';
 
 /** Anyone on the link can announce names. Beyond this many, new ones are ignored and known ones carry on. */
-export const MAX_CONTACTS = 10_000;
+export const MAX_CONTACTS: Limits = { total: 10_000, perHost: 1000 };
 
 /** RFC 6763 section 4.1.1 forbids these in an instance name, and neither XML nor D-Bus could carry them all. */
 // eslint-disable-next-line no-control-regex
@@ -37,9 +40,13 @@ export interface ContactListener {
  *
  * A contact has one service per interface and family, and exists for as long as something holds it. The manager takes
  * one hold for all of a contact's services together, and each channel takes one of its own.
+ *
+ * Names compare without case, as they do in DNS.
  */
 export class ContactManager {
   private readonly contacts = new Map<string, ContactRecord>();
+  private readonly identifiers = new Map<string, string>();
+  private readonly budget = new Budget(MAX_CONTACTS);
   private readonly listeners = new Set<ContactListener>();
   private readonly names = new NameBudget('on the LAN');
   private self = '';
@@ -70,7 +77,7 @@ export class ContactManager {
 
   /** Follows a name conflict. Whoever won our old name becomes a contact. */
   rename(ownName: string): void {
-    const affected = [this.contacts.get(this.self), this.contacts.get(ownName)];
+    const affected = [this.find(this.self), this.find(ownName)];
     this.self = ownName;
     for (const contact of affected) if (contact) this.updateOnline(contact);
   }
@@ -84,7 +91,35 @@ export class ContactManager {
 
   /** The contact of that name, online or not, if anything holds it. */
   get(name: string): Contact | undefined {
-    return this.contacts.get(name);
+    return this.find(name);
+  }
+
+  isOwnName(name: string): boolean {
+    return foldCase(name) === foldCase(this.self);
+  }
+
+  /**
+   * The one spelling of a name for the rest of the connection, which is the first that was met. It is kept as long as a
+   * handle is, so a name from the network must pass a `NameBudget` first.
+   */
+  identify(name: string): string {
+    const identifier = this.identifiers.get(foldCase(name)) ?? this.find(name)?.name ?? name;
+    this.identifiers.set(foldCase(name), identifier);
+    return identifier;
+  }
+
+  isIdentified(name: string): boolean {
+    return this.identifiers.has(foldCase(name));
+  }
+
+  /** How to write a name to its owner. */
+  spellingOf(name: string): string {
+    return this.find(name)?.spelling ?? name;
+  }
+
+  /** Asks the link for a contact whose announcement we may have missed, or for everyone. */
+  seek(name?: string): void {
+    this.dnsSd.ask(PRESENCE_SERVICE, name);
   }
 
   /** Whose share of a `Budget` the contact of that name draws on. All who are unknown have one between them. */
@@ -100,7 +135,7 @@ export class ContactManager {
   at(address: string, name?: string): Contact[] {
     const wanted = canonicalAddress(address);
     const candidates = name === undefined ? this.online() : [this.get(name)].filter((contact) => !!contact);
-    return candidates.filter(({ online, endpoints }) => online && endpoints.some((each) => each.address === wanted));
+    return candidates.filter((contact) => contact.online && contact.addresses.includes(wanted));
   }
 
   /** Keeps a contact until `signal` aborts, even one that has no services or never had any. */
@@ -112,29 +147,34 @@ export class ContactManager {
 
   /** Says that a contact could not be reached. They go offline in ten seconds, unless their services still answer. */
   reconfirm(name: string): void {
-    for (const service of this.contacts.get(name)?.services.values() ?? []) service.reconfirm();
+    for (const service of this.find(name)?.services.values() ?? []) service.reconfirm();
+  }
+
+  private find(name: string): ContactRecord | undefined {
+    return this.contacts.get(foldCase(name));
   }
 
   private acquire(name: string): ContactRecord {
-    const contact = this.contacts.get(name) ?? new ContactRecord(name);
-    this.contacts.set(name, contact);
+    const contact = this.find(name) ?? new ContactRecord(this.identifiers.get(foldCase(name)) ?? name);
+    this.contacts.set(foldCase(name), contact);
     contact.holds++;
     return contact;
   }
 
   private release(contact: ContactRecord): void {
     if (--contact.holds > 0) return;
-    this.contacts.delete(contact.name);
+    this.contacts.delete(foldCase(contact.name));
     this.notify((listener) => listener.forgotten?.(contact));
   }
 
   private addService(service: Service): void {
-    if (this.signal.aborted || !this.admits(service.name)) return;
-    const known = this.contacts.get(service.name);
+    if (this.signal.aborted || service.name === '' || CONTROL_CHARACTER.test(service.name)) return;
+    const known = this.find(service.name);
     if (known?.services.has(keyOf(service))) return;
 
     // One hold per contact, however many services it has: only the last removal releases it.
-    const contact = known?.services.size ? known : this.acquire(service.name);
+    const contact = known?.services.size ? known : this.admit(service);
+    if (!contact) return;
     const resolver = new ServiceResolver(this.dnsSd, service, {
       resolved: (txt, host) => {
         if (!contact.resolved) contact.host = host;
@@ -148,7 +188,7 @@ export class ContactManager {
   }
 
   private removeService(service: Service): void {
-    const contact = this.contacts.get(service.name);
+    const contact = this.find(service.name);
     if (contact) this.dropService(contact, keyOf(service));
   }
 
@@ -160,6 +200,7 @@ export class ContactManager {
     contact.services.delete(key);
     if (contact.services.size > 0) return;
 
+    contact.refund?.();
     contact.resolved = false;
     this.updateOnline(contact);
     this.release(contact);
@@ -172,12 +213,18 @@ export class ContactManager {
     }
   }
 
-  private admits(name: string): boolean {
-    if (name === '' || CONTROL_CHARACTER.test(name)) return false;
-    if (this.contacts.has(name) || this.contacts.size < MAX_CONTACTS) return true;
-    if (!this.warnedOfLimit) log.warning(`more than ${MAX_CONTACTS} contacts are announced: ignoring new ones`);
-    this.warnedOfLimit = true;
-    return false;
+  /** Takes the hold for a contact's first service, if its announcer has room. */
+  private admit(service: Service): ContactRecord | undefined {
+    const host = announcerOf(service);
+    if (!this.budget.hasRoom(host)) {
+      if (!this.warnedOfLimit) log.warning(`too many contacts are announced: ignoring new ones, first from ${host}`);
+      this.warnedOfLimit = true;
+      return undefined;
+    }
+    const contact = this.acquire(service.name);
+    contact.spelling = service.name;
+    contact.refund = this.budget.charge(host);
+    return contact;
   }
 
   /** Every service of a contact carries the same record, so the latest to arrive speaks for all of them. */
@@ -194,7 +241,7 @@ export class ContactManager {
 
   /** Our own name is followed like any other, but kept offline: after a conflict it is someone else's. */
   private updateOnline(contact: ContactRecord): void {
-    const online = contact.resolved && contact.name !== this.self && this.names.admit(contact.name);
+    const online = contact.resolved && !this.isOwnName(contact.name) && this.names.admit(contact.name, contact.host);
     if (online === contact.online) return;
     contact.online = online;
     this.notify((listener) => (online ? listener.appeared?.(contact) : listener.gone?.(contact)));

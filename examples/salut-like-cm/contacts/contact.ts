@@ -1,11 +1,13 @@
-import { isIPv6 } from 'node:net';
+import { isIPv4 } from 'node:net';
 import { aliasOf, profileFromTxt, type Profile } from './profile';
 import type { Endpoint, ServiceResolver } from './service-resolver';
 
 /** A live view of one user. It stays the same object for as long as anything holds the contact. */
 export interface Contact {
-  /** The service's instance name, such as `ada@laptop`. Case matters, and it need not be a valid JID. */
+  /** The service's instance name, such as `ada@laptop`, as this connection first met it. It need not be a valid JID. */
   readonly name: string;
+  /** The name as they announce it, which may differ in case. It is the one for the wire: Salut knows no other. */
+  readonly spelling: string;
   readonly online: boolean;
   /**
    * Whose share of a `Budget` the contact draws on: the address that the announcement came from, whatever names and
@@ -17,6 +19,12 @@ export interface Contact {
   readonly profile: Profile;
   /** Where to reach them, over all their services, best first. */
   readonly endpoints: readonly Endpoint[];
+  /** The endpoints at the very address that announced them. Any other could be a third party's. */
+  readonly provenEndpoints: readonly Endpoint[];
+  /** Where their announcements came from. Empty if discovery hides that. */
+  readonly sources: readonly string[];
+  /** Where they may call from: the addresses that they announce, and those that they announce from. */
+  readonly addresses: readonly string[];
 }
 
 const BLANK_PROFILE = profileFromTxt(new Map());
@@ -32,16 +40,41 @@ export class ContactRecord implements Contact {
   host = '';
   profile = BLANK_PROFILE;
 
-  constructor(readonly name: string) {}
+  spelling: string;
+  /** Gives back what the services took of their announcer's share. */
+  refund?: () => void;
+
+  constructor(readonly name: string) {
+    this.spelling = name;
+  }
 
   get alias(): string {
     return aliasOf(this.name, this.profile);
   }
 
   get endpoints(): Endpoint[] {
-    const all = [...this.services.values()].flatMap((service) => service.endpoints);
-    const distinct = new Map(all.map((endpoint) => [`${endpoint.address} ${endpoint.port}`, endpoint]));
-    // IPv4 first: some clients announce IPv6 addresses on which they do not listen.
-    return [...distinct.values()].sort((a, b) => Number(isIPv6(a.address)) - Number(isIPv6(b.address)));
+    return bestFirst([...this.provenEndpoints, ...[...this.services.values()].flatMap(({ endpoints }) => endpoints)]);
   }
+
+  get provenEndpoints(): Endpoint[] {
+    return bestFirst(
+      [...this.services.values()].flatMap(({ endpoints, source }) =>
+        endpoints.filter(({ address }) => address === source),
+      ),
+    );
+  }
+
+  get sources(): string[] {
+    return [...this.services.values()].flatMap(({ source }) => source ?? []);
+  }
+
+  get addresses(): string[] {
+    return [...new Set([...this.endpoints.map(({ address }) => address), ...this.sources])];
+  }
+}
+
+function bestFirst(endpoints: readonly Endpoint[]): Endpoint[] {
+  const distinct = new Map(endpoints.map((endpoint) => [`${endpoint.address} ${endpoint.port}`, endpoint]));
+  // IPv4 first: some clients announce IPv6 addresses on which they do not listen.
+  return [...distinct.values()].sort((a, b) => Number(isIPv4(b.address)) - Number(isIPv4(a.address)));
 }

@@ -1,9 +1,8 @@
 import { Logger } from 'telepathy-ts';
+import { Budget, type Limits } from '../scheduling/budget';
 
 /** Hundreds of times what a busy LAN sees in a year. */
-export const MAX_NAMES = 100_000;
-/** Where it is known who brings a name, nobody gets to use up the others' room. */
-export const MAX_NAMES_PER_CONTACT = 1000;
+export const MAX_NAMES: Limits = { total: 100_000, perHost: 5000 };
 
 const log = new Logger('contacts');
 
@@ -13,29 +12,22 @@ const log = new Logger('contacts');
  */
 export class NameBudget {
   private readonly names = new Set<string>();
-  private readonly spent = new Map<string, number>();
+  private readonly budget = new Budget(MAX_NAMES);
   private warned = false;
 
   /** @param source - Where the names come from, for the log. */
   constructor(private readonly source: string) {}
 
-  /** Whether the name may be shown: it has been before, or there is room for one more. */
-  admit(name: string, from?: string): boolean {
+  /** Whether the name may be shown: it has been before in just that spelling, or `host` has room for one more. */
+  admit(name: string, host: string): boolean {
     if (this.names.has(name)) return true;
-    if (this.names.size < MAX_NAMES) {
-      if (from !== undefined && !this.charge(from)) return false;
+    if (this.budget.hasRoom(host)) {
+      this.budget.charge(host);
       this.names.add(name);
       return true;
     }
-    if (!this.warned) log.warning(`${MAX_NAMES} names have been seen ${this.source}: reconnect to see new ones`);
+    if (!this.warned) log.warning(`too many names ${this.source}, first from ${host}: reconnect to see new ones`);
     this.warned = true;
     return false;
-  }
-
-  private charge(contact: string): boolean {
-    const spent = (this.spent.get(contact) ?? 0) + 1;
-    this.spent.set(contact, spent);
-    if (spent === MAX_NAMES_PER_CONTACT + 1) log.warning(`${contact} has brought too many names ${this.source}`);
-    return spent <= MAX_NAMES_PER_CONTACT;
   }
 }

@@ -1,5 +1,6 @@
 import { Lifetime } from 'telepathy-ts';
 import type { DnsSd, Resolution, Service, Txt } from '../dns-sd/dns-sd';
+import { announcerOf } from './announcer-of';
 import { canonicalAddress } from './canonical-address';
 
 /** More than any honest host has on one link. */
@@ -13,7 +14,7 @@ export interface Endpoint {
 
 export interface ResolverListener {
   /** The service's records arrived or changed. `txt` is only lent: copy what must last. */
-  resolved(txt: Txt, host: string): void;
+  resolved(txt: Txt, announcer: string): void;
   /** The host's addresses arrived or changed. */
   located(): void;
 }
@@ -23,6 +24,8 @@ export interface ResolverListener {
  * It keeps copies of what it learns, and `free` is its only end.
  */
 export class ServiceResolver {
+  /** The address that the SRV record came from, unless discovery hides it. */
+  source: string | undefined;
   private readonly service: Service;
   private readonly lifetime = new Lifetime();
   private lookup: Lifetime | undefined;
@@ -52,14 +55,16 @@ export class ServiceResolver {
     this.lifetime.abort();
   }
 
-  private resolved({ host, port, txt }: Resolution): void {
+  private resolved(resolution: Resolution): void {
+    const { host, port, txt, source } = resolution;
     if (this.lifetime.signal.aborted) return;
     // The same host keeps its addresses meanwhile: a change of status must not make a contact unreachable.
     if (host !== this.host) this.addresses = [];
     this.host = host;
     this.port = port;
+    this.source = source && canonicalAddress(source);
     this.lookUp();
-    this.listener.resolved(txt, host);
+    this.listener.resolved(txt, announcerOf(this.service, resolution));
   }
 
   /** Only the latest lookup may answer: an earlier one may be for a host that the service has left. */

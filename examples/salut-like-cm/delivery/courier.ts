@@ -139,7 +139,9 @@ export class Courier {
   }
 
   private address(contact: string, stanza: Element): string {
-    return stanza.with({ from: this.context.contacts.ownName, to: contact }).toString(NS.client);
+    return stanza
+      .with({ from: this.context.contacts.ownName, to: this.context.contacts.spellingOf(contact) })
+      .toString(NS.client);
   }
 
   private outboxOf(name: string): Outbox {

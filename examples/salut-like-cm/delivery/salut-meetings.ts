@@ -13,7 +13,7 @@ export const MEETING_TIME = 2000;
 const SALUT_NODE = 'http://telepathy.freedesktop.org/caps';
 
 export interface MeetingContext {
-  readonly contacts: Pick<ContactManager, 'get' | 'watch' | 'ownName'>;
+  readonly contacts: Pick<ContactManager, 'get' | 'watch' | 'ownName' | 'spellingOf'>;
   readonly capabilities: Pick<PeerCapabilities, 'of'>;
   readonly switchboard: Pick<Switchboard, 'line'>;
   readonly clock: Clock;

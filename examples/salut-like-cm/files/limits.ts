@@ -1,6 +1,7 @@
+import type { Limits } from '../scheduling/budget';
+
 /** Each offer that the user has neither accepted nor closed is a channel, and probably a window. */
-export const MAX_OFFERS = 128;
-export const MAX_OFFERS_PER_CONTACT = 32;
+export const MAX_OFFERS: Limits = { total: 128, perHost: 32 };
 /** The XML of an offer, which is kept while it waits. */
 export const MAX_OFFER_BYTES = 64 * 1024;
 

@@ -21,9 +21,16 @@ export class PeerAddresses {
     return this.all.find((address) => withoutZone(address) === wanted);
   }
 
+  /** Where to call the contact when they name `host`. An address that they merely announce could be a third party's. */
+  dialable(host: string): string | undefined {
+    const named = this.find(host);
+    const contact = this.contacts.get(this.contact);
+    return named && (contact?.provenEndpoints.some(({ address }) => address === named) ? named : this.streamAddress);
+  }
+
   /** Anyone can announce 127.0.0.1, which would make our own machine's services theirs. */
   private get all(): string[] {
-    const announced = this.contacts.get(this.contact)?.endpoints.map(({ address }) => address) ?? [];
+    const announced = this.contacts.get(this.contact)?.addresses ?? [];
     return [this.streamAddress, ...announced.filter((address) => !LOOPBACK_OR_ANY.test(address))];
   }
 }

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer, type AddressInfo, type Socket } from 'node:net';
+import { createServer, isIP, type AddressInfo, type Socket } from 'node:net';
 import { Lifetime, Logger, onAbort } from 'telepathy-ts';
 import { KEEP_ALIVE_DELAY, MAX_CALLERS, STEP_TIMEOUT } from './limits';
 import { PeerAddresses, withoutZone } from './peer-addresses';
@@ -43,6 +43,8 @@ export async function openPeerPort(
     });
   });
   server.on('error', (error) => log.debug(`the port for ${contact} failed: ${error.message}`));
-  await once(server.listen({ host: localAddress, port: 0, signal: listening.signal }), 'listening', { signal });
+  // Node cannot bind to a zone such as `br_lan`. Callers are checked in any case.
+  const host = isIP(localAddress) ? localAddress : '::';
+  await once(server.listen({ host, port: 0, signal: listening.signal }), 'listening', { signal });
   return { host: withoutZone(localAddress), port: (server.address() as AddressInfo).port };
 }

@@ -70,7 +70,7 @@ export class SiReceiver {
   private async follow(directions: Directions, sid: string, signal: AbortSignal): Promise<Socket> {
     const { contacts, clock } = this.context;
     const { contact } = directions.request;
-    const destination = destinationOf(sid, contact, contacts.ownName);
+    const destination = destinationOf(sid, contacts.spellingOf(contact), contacts.ownName);
     for (const { jid, ...endpoint } of this.streamhostsOf(directions.request)) {
       const attempt = new Lifetime(signal);
       try {
@@ -93,7 +93,7 @@ export class SiReceiver {
     const theirs = new PeerAddresses(this.context.contacts, contact, remoteAddress);
     return payload.elements
       .flatMap(({ name, attributes: { jid, host = '', port = '1080' } }) => {
-        const address = name === 'streamhost' && theirs.find(host);
+        const address = name === 'streamhost' && theirs.dialable(host);
         return address ? [{ jid, address, port: Number(port) }] : [];
       })
       .sort((a, b) => Number(b.address === remoteAddress) - Number(a.address === remoteAddress))

@@ -39,7 +39,7 @@ async function openBytestream(context: TransferContext, upload: Upload, sid: str
   const jid = context.contacts.ownName;
   let opened: Socket | undefined;
   const { host, port } = await openPeerPort(context, upload, (socket, claim) => {
-    answerSocks5(socket, destinationOf(sid, jid, contact), claim).then(
+    answerSocks5(socket, destinationOf(sid, jid, context.contacts.spellingOf(contact)), claim).then(
       () => (opened = socket),
       (error: unknown) => log.debug(`refused a call from ${contact}: ${messageOf(error)}`),
     );

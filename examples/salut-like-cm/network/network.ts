@@ -59,7 +59,7 @@ export class Network {
     const { dnsSd, contacts, switchboard, rooms } = this;
     this.activities = new Activities({ dnsSd, contacts, switchboard, rooms, clock: systemClock }, signal);
     const { iq } = this.switchboard;
-    this.capabilities = new PeerCapabilities({ contacts: this.contacts, iq, guess: guessFeatures }, signal);
+    this.capabilities = new PeerCapabilities({ contacts, iq, streams: switchboard, guess: guessFeatures }, signal);
     serveDiscoInfo(iq, () => this.software);
     const context = { contacts: this.contacts, switchboard: this.switchboard, clock: systemClock };
     this.courier = new Courier({ ...context, capabilities: this.capabilities }, signal);

@@ -1,11 +1,13 @@
 import { Lifetime } from 'telepathy-ts';
+import { announcerOf } from '../contacts/announcer-of';
 import type { DnsSd, Service, Sighting } from '../dns-sd/dns-sd';
 import { foldCase } from '../dns-sd/names';
+import { Budget, type Limits } from '../scheduling/budget';
 import { isGroupAddress, isGroupPort, type Group } from './group';
 import { isRoomName } from './room-name';
 
 export const ROOM_SERVICE = '_clique._udp';
-export const MAX_LISTED_ROOMS = 1000;
+export const MAX_LISTED_ROOMS: Limits = { total: 1000, perHost: 128 };
 
 /** Exactly Salut's, or Avahi would see a conflict. */
 const TXT = new Map([['txtvers', '0']]);
@@ -46,16 +48,20 @@ export class RoomDirectory {
     const listings = new Map<string, Listing>();
     const counted = new WeakSet<Service>();
 
-    const list = (name: string): Listing => {
+    const budget = new Budget(MAX_LISTED_ROOMS);
+
+    const list = (name: string, host: string): Listing => {
       const listing = { name, lifetime: new Lifetime(signal), links: 0, usable: false };
+      budget.take(host, listing.lifetime.signal);
       listings.set(foldCase(name), listing);
       this.locate(name, (sighting) => (listing.usable = Boolean(sighting?.addresses.length)), listing.lifetime.signal);
       return listing;
     };
     const added = (service: Service): void => {
       const known = listings.get(foldCase(service.name));
-      if (!known && (listings.size >= MAX_LISTED_ROOMS || !isRoomName(service.name))) return;
-      (known ?? list(service.name)).links++;
+      const host = announcerOf(service);
+      if (!known && (!budget.hasRoom(host) || !isRoomName(service.name))) return;
+      (known ?? list(service.name, host)).links++;
       counted.add(service);
     };
     const removed = (service: Service): void => {

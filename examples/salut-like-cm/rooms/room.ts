@@ -1,4 +1,5 @@
 import { guarded, Lifetime, Logger, messageOf, untilAborted } from 'telepathy-ts';
+import { foldCase } from '../dns-sd/names';
 import type { Clock } from '../scheduling/clock';
 import type { ChatMessage } from '../xmpp/chat-message';
 import type { Element } from '../xmpp/element';
@@ -242,7 +243,7 @@ export class Room {
 
   /** Nobody gets to speak as the user, not even their own self from before a crash. */
   private otherName(claimed: string): string | undefined {
-    return claimed === '' || claimed === this.ownName ? undefined : replaceForbidden(claimed);
+    return claimed === '' || foldCase(claimed) === foldCase(this.ownName) ? undefined : replaceForbidden(claimed);
   }
 
   /** Claiming an id takes over a second, in which DNS-SD has had time to find the room. */

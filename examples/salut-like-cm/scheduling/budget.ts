@@ -21,6 +21,13 @@ export class Budget {
 
   constructor(private readonly limits: Limits) {}
 
+  /** For things that are easier to count than to follow: a budget of which `holders` have one for each mention. */
+  static heldBy(holders: readonly string[], limits: Limits): Budget {
+    const budget = new Budget(limits);
+    for (const host of holders) budget.charge(host);
+    return budget;
+  }
+
   /** What one host holds, or all of them together. */
   held(host?: string): number {
     return host === undefined ? this.total : (this.byHost.get(host) ?? 0);

@@ -1,19 +1,38 @@
-/** Lets only so many jobs run at once. The rest start in order of arrival. */
-export class Slots {
-  private readonly waiting: (() => void)[] = [];
+import { Budget, type Limits } from './budget';
 
-  constructor(private free: number) {}
+/** Lets only so many jobs run at once, in all and for each host. The hosts of the rest take turns. */
+export class Slots {
+  private readonly budget: Budget;
+  /** The host whose turn is next comes first. */
+  private readonly waiting = new Map<string, (() => void)[]>();
+
+  constructor(limits: Limits) {
+    this.budget = new Budget(limits);
+  }
 
   /** `job` must end, and should first check that it is still wanted. */
-  async run<Result>(job: () => Promise<Result>): Promise<Result> {
-    if (this.free > 0) this.free--;
-    else await new Promise<void>((resolve) => this.waiting.push(resolve));
+  async run<Result>(host: string, job: () => Promise<Result>): Promise<Result> {
+    const release = this.budget.hasRoom(host) ? this.budget.charge(host) : await this.turnOf(host);
     try {
       return await job();
     } finally {
-      const next = this.waiting.shift();
-      if (next) next();
-      else this.free++;
+      release();
+      this.startWaiting();
+    }
+  }
+
+  private turnOf(host: string): Promise<() => void> {
+    const queue = this.waiting.get(host) ?? [];
+    this.waiting.set(host, queue);
+    return new Promise((resolve) => queue.push(() => resolve(this.budget.charge(host))));
+  }
+
+  private startWaiting(): void {
+    for (const [host, queue] of this.waiting) {
+      if (!this.budget.hasRoom(host)) continue;
+      this.waiting.delete(host);
+      queue.shift()?.();
+      if (queue.length > 0) this.waiting.set(host, queue);
     }
   }
 }

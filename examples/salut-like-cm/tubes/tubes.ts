@@ -3,7 +3,7 @@ import type { Room } from '../rooms/room';
 import { RoomError } from '../rooms/room-error';
 import type { Rooms } from '../rooms/rooms';
 import type { Clock } from '../scheduling/clock';
-import { MAX_KNOWN_TUBES, MAX_KNOWN_TUBES_PER_MEMBER } from './room-limits';
+import { MAX_KNOWN_TUBES, MAX_KNOWN_TUBES_PER_MEMBER, MAX_KNOWN_TUBES_PER_ROOM } from './room-limits';
 import type { RoomTube } from './room-tube';
 import { RoomTubes } from './room-tubes';
 import type { TubeOffer, TubeType } from './tube-list';
@@ -13,15 +13,16 @@ export class Tubes {
   private readonly byRoom = new WeakMap<Room, RoomTubes>();
   private readonly watchers = new Map<TubeType, (tube: RoomTube) => void>();
   /** One entry for each tube of others that we know, with the member who told us of it. */
-  private readonly charges = new Set<{ readonly member: string }>();
+  private readonly charges = new Set<{ readonly room: Room; readonly member: string }>();
 
   constructor(
     private readonly rooms: Rooms,
     clock: Clock,
   ) {
-    const admit = (member: string): (() => void) | undefined => this.admit(member);
     const offered = (tube: RoomTube): void => this.watchers.get(tube.type)?.(tube);
-    rooms.watch((room) => this.byRoom.set(room, new RoomTubes(room, { clock, admit, offered })));
+    rooms.watch((room) =>
+      this.byRoom.set(room, new RoomTubes(room, { clock, admit: (member) => this.admit(room, member), offered })),
+    );
   }
 
   /** Names the one function that is told of others' tubes of a type. */
@@ -47,10 +48,11 @@ export class Tubes {
     return room && this.byRoom.get(room);
   }
 
-  private admit(member: string): (() => void) | undefined {
+  private admit(room: Room, member: string): (() => void) | undefined {
     const theirs = [...this.charges].filter((each) => each.member === member);
+    if ([...this.charges].filter((each) => each.room === room).length >= MAX_KNOWN_TUBES_PER_ROOM) return undefined;
     if (this.charges.size >= MAX_KNOWN_TUBES || theirs.length >= MAX_KNOWN_TUBES_PER_MEMBER) return undefined;
-    const charge = { member };
+    const charge = { room, member };
     this.charges.add(charge);
     return () => void this.charges.delete(charge);
   }

@@ -1,7 +1,9 @@
 import { once } from 'node:events';
-import { connect, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { Lifetime, messageOf } from 'telepathy-ts';
+import type { Contact } from '../contacts/contact';
 import type { Endpoint } from '../contacts/service-resolver';
+import { connectOnLink } from '../dns-sd/links/connect';
 import { awaitDiscovery, type StreamContext } from './await-discovery';
 import { SendError } from './send-error';
 import { XmppStream } from './xmpp-stream';
@@ -13,17 +15,25 @@ const MAX_ATTEMPTS = 16;
 /**
  * Opens a stream to a contact, trying each endpoint in turn, those discovered on the way included.
  *
+ * @param allowed - Gives those of the contact's endpoints that may be dialled at that moment.
  * @param signal - Owns the attempt, and then the stream.
  * @throws SendError if no endpoint answers.
  */
-export async function dial(context: StreamContext, name: string, signal: AbortSignal): Promise<XmppStream> {
+export async function dial(
+  context: StreamContext,
+  name: string,
+  allowed: (contact: Contact) => readonly Endpoint[],
+  signal: AbortSignal,
+): Promise<XmppStream> {
   const failures = new Map<string, string>();
-  const untried = (): Endpoint | undefined =>
-    context.contacts.get(name)?.endpoints.find((endpoint) => !failures.has(describe(endpoint)));
+  const untried = (): Endpoint | undefined => {
+    const contact = context.contacts.get(name);
+    return contact && allowed(contact).find((endpoint) => !failures.has(describe(endpoint)));
+  };
 
   // A contact appears a moment before its addresses do.
-  let endpoint = await awaitDiscovery(context, untried, signal);
-  for (; endpoint && failures.size < MAX_ATTEMPTS && !signal.aborted; endpoint = untried()) {
+  const located = await awaitDiscovery(context, () => context.contacts.get(name)?.endpoints[0], signal);
+  for (let endpoint = untried(); endpoint && failures.size < MAX_ATTEMPTS && !signal.aborted; endpoint = untried()) {
     try {
       return await openStream(context, name, endpoint, signal);
     } catch (error) {
@@ -31,7 +41,8 @@ export async function dial(context: StreamContext, name: string, signal: AbortSi
     }
   }
   const details = [...failures].map(([where, why]) => `${where}: ${why}`).join('; ');
-  throw new SendError('unreachable', `cannot reach ${name} (${details || 'no address is announced'})`);
+  const untriable = located ? 'no address is known to be theirs' : 'no address is announced';
+  throw new SendError('unreachable', `cannot reach ${name} (${details || untriable})`);
 }
 
 async function openStream(
@@ -42,17 +53,17 @@ async function openStream(
 ): Promise<XmppStream> {
   const { contacts, clock } = context;
   const stream = new XmppStream(await openSocket(context, endpoint, signal), clock, signal);
-  stream.sendHeader(contacts.ownName, name, context.session);
+  stream.sendHeader(contacts.ownName, contacts.spellingOf(name), context.session);
   // Salut answers with an empty `from`, so any will do except another user's, who may have taken over the port.
   const { from = '' } = (await stream.header).attributes;
-  const answeredByOther = from !== name && contacts.get(from)?.online;
+  const answeredByOther = contacts.get(from)?.online && contacts.get(from) !== contacts.get(name);
   if (stream.writable && !answeredByOther) return stream;
   stream.destroy();
   throw new Error(answeredByOther ? `${from} answered` : 'the stream was refused');
 }
 
 async function openSocket({ clock }: StreamContext, { address, port }: Endpoint, signal: AbortSignal): Promise<Socket> {
-  const socket = connect({ host: address, port, allowHalfOpen: true });
+  const socket = connectOnLink({ host: address, port, allowHalfOpen: true });
   const attempt = new Lifetime(signal);
   clock.after(CONNECT_TIMEOUT, () => socket.destroy(new Error('timed out')), attempt.signal);
   try {

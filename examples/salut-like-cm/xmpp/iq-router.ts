@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
+import { foldCase } from '../dns-sd/names';
 import type { Clock } from '../scheduling/clock';
 import { xml, type Element } from './element';
 import type { Received } from './peer';
@@ -81,7 +82,7 @@ export class IqRouter {
     const wait = new Lifetime(signal);
     try {
       return await new Promise((resolve, reject: Pending['reject']) => {
-        this.pending.set(id, { contact, resolve, reject });
+        this.pending.set(id, { contact: foldCase(contact), resolve, reject });
         onAbort(wait.signal, () => reject(wait.signal.reason as Error));
         if (timeout !== Infinity) {
           this.clock.after(timeout, () => reject(new SendError('timeout', `${contact} did not reply`)), wait.signal);
@@ -101,7 +102,7 @@ export class IqRouter {
     if (type === 'get' || type === 'set') return void this.reply(received, type);
 
     const request = this.pending.get(id);
-    if (request?.contact !== contact) return;
+    if (request?.contact !== foldCase(contact)) return;
     if (type === 'result') request.resolve(stanza);
     else if (type === 'error') request.reject(StanzaError.from(stanza));
   }
@@ -109,7 +110,7 @@ export class IqRouter {
   /** For the switchboard: no reply will come from `contact`, or from anyone. */
   failRequests(error: SendError, contact?: string): void {
     for (const request of this.pending.values()) {
-      if (contact === undefined || request.contact === contact) request.reject(error);
+      if (contact === undefined || request.contact === foldCase(contact)) request.reject(error);
     }
   }
 

@@ -4,7 +4,12 @@ export class StreamError extends Error {
 
   constructor(
     readonly condition:
-      'invalid-from' | 'invalid-namespace' | 'not-well-formed' | 'policy-violation' | 'restricted-xml',
+      | 'invalid-from'
+      | 'invalid-namespace'
+      | 'not-well-formed'
+      | 'policy-violation'
+      | 'resource-constraint'
+      | 'restricted-xml',
     message: string,
   ) {
     super(message);

@@ -3,10 +3,13 @@ import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
 import { canonicalAddress } from '../contacts/canonical-address';
 import type { Contact } from '../contacts/contact';
 import type { ContactManager } from '../contacts/contact-manager';
+import type { Endpoint } from '../contacts/service-resolver';
+import { foldCase } from '../dns-sd/names';
 import { systemClock, type Clock } from '../scheduling/clock';
 import { answer } from './answer';
 import type { StreamContext } from './await-discovery';
 import { dial } from './dial';
+import { dialableForUser, dialableUnasked } from './dialable';
 import type { Element } from './element';
 import { IqRouter } from './iq-router';
 import type { Line } from './line';
@@ -15,13 +18,10 @@ import { NS } from './namespaces';
 import { OwnAddresses } from './own-addresses';
 import { Peer, type Received } from './peer';
 import { SendError } from './send-error';
+import { StreamBudgets } from './stream-budgets';
 import { StreamError } from './stream-error';
 import { MAX_STANZA_SIZE } from './stream-parser';
 import { CLOSE_TIMEOUT, XmppStream, type Route } from './xmpp-stream';
-
-/** In each direction, so that callers cannot use up what we need to dial. */
-export const MAX_STREAMS = 400;
-export const MAX_STREAMS_PER_ADDRESS = 32;
 
 const log = new Logger('xmpp');
 
@@ -45,11 +45,13 @@ export class Switchboard {
   private readonly context: StreamContext;
   private readonly peers = new Map<string, Peer>();
   private readonly paused = new Set<string>();
-  private readonly incoming = new Set<XmppStream>();
+  private readonly budgets = new StreamBudgets();
+  /** Those to whom the user has had something to send. The others are dialled sparingly. */
+  private readonly wanted = new WeakSet<Peer>();
+  private readonly streamWatchers = new Set<(contact: string) => void>();
   private readonly ownAddresses: OwnAddresses;
   /** Contacts that we lost with our own link, while we had a stream. */
   private readonly stranded = new Set<string>();
-  private outgoingCount = 0;
   private server: Server | undefined;
   private closed: Promise<void> | undefined;
 
@@ -80,36 +82,46 @@ export class Switchboard {
    * Resolves when the kernel has taken it, which is all that the protocol lets us know. Rejects with a `SendError`.
    *
    * @param request - The received stanza that this one answers. A reply goes back on its stream, so it may overtake others.
+   * Neither a reply nor an `<iq type="get">` counts as the user's wish, so for them only the announcer is dialled.
    */
   async send(contact: string, stanza: Element, request?: Element): Promise<void> {
-    const text = stanza.with({ from: this.context.contacts.ownName, to: contact }).toString(NS.client);
+    const { contacts } = this.context;
+    const text = stanza.with({ from: contacts.ownName, to: contacts.spellingOf(contact) }).toString(NS.client);
     const size = Buffer.byteLength(text);
     if (size > MAX_STANZA_SIZE) throw new SendError('too-large', `${size} bytes of XML is over ${MAX_STANZA_SIZE}`);
     // A get changes nothing, and a second reply is ignored.
     const repeatable = stanza.name === 'iq' && stanza.attributes.type !== 'set';
-    await this.reach(contact).send({ text, size, repeatable }, request);
+    const asked = !request && !repeatable;
+    const send = (): Promise<void> => this.reach(contact, asked).send({ text, size, repeatable }, request);
+    await (asked ? send() : this.budgets.whileQueued(contacts.hostOf(contact), size, send));
   }
 
   /** The addresses of the stream that `send` would use, dialling if need be. Rejects as `send` does. */
   async route(contact: string): Promise<Route> {
-    return this.reach(contact).route();
+    return this.reach(contact, true).route();
+  }
+
+  /** Calls `opened` for each new stream, whichever side dialled, until `signal` aborts. */
+  watchStreams(opened: (contact: string) => void, signal: AbortSignal): void {
+    this.streamWatchers.add(opened);
+    onAbort(signal, () => this.streamWatchers.delete(opened));
   }
 
   /** The stream that the contact is likeliest to read, dialling if need be. Rejects as `send` does. */
   async line(contact: string): Promise<Line> {
-    return this.reach(contact).line();
+    return this.reach(contact, true).line();
   }
 
   /** Delivers nothing more from a contact, on present or future streams, until `resume`. Nothing is lost. */
   pause(contact: string): void {
-    this.paused.add(contact);
-    this.peers.get(contact)?.setPaused(true);
+    this.paused.add(foldCase(contact));
+    this.peers.get(foldCase(contact))?.setPaused(true);
   }
 
   /** Stanzas that waited may be delivered before this returns. */
   resume(contact: string): void {
-    this.paused.delete(contact);
-    this.peers.get(contact)?.setPaused(false);
+    this.paused.delete(foldCase(contact));
+    this.peers.get(foldCase(contact))?.setPaused(false);
   }
 
   /** Sends what is queued and closes every stream, within `CLOSE_TIMEOUT`. Never rejects. Safe to repeat. */
@@ -136,80 +148,91 @@ export class Switchboard {
     if (this.closed && this.peers.size === 0) this.lifetime.abort();
   }
 
-  private reach(contact: string): Peer {
+  private reach(name: string, asked: boolean): Peer {
     if (this.closed) throw disconnected();
-    if (!this.context.contacts.get(contact)?.online) throw offline(contact);
-    return this.peerOf(contact);
+    const contact = this.context.contacts.get(name);
+    if (!contact?.online) throw offline(name);
+    const peer = this.peerOf(contact.name);
+    if (asked) this.wanted.add(peer);
+    return peer;
   }
 
-  private follow({ name, endpoints }: Contact): void {
-    this.peers.get(name)?.keepTo(endpoints.map(({ address }) => address));
+  private follow({ name, addresses }: Contact): void {
+    this.peers.get(foldCase(name))?.keepTo(addresses);
     // They never heard us hang up, and would write into the dead stream. A newer one takes its place.
-    if (this.stranded.delete(name)) {
-      this.route(name).then(
-        () => log.debug(`called ${name} back`),
-        (error: unknown) => log.debug(`cannot call ${name} back: ${messageOf(error)}`),
-      );
+    if (this.stranded.delete(name) && !this.closed) {
+      this.reach(name, false)
+        .route()
+        .then(
+          () => log.debug(`called ${name} back`),
+          (error: unknown) => log.debug(`cannot call ${name} back: ${messageOf(error)}`),
+        );
     }
   }
 
   private hangUp(contact: string): void {
-    if (this.peers.get(contact)?.stranded) this.stranded.add(contact);
-    this.peers.get(contact)?.hangUp(offline(contact));
+    if (this.peers.get(foldCase(contact))?.stranded) this.stranded.add(contact);
+    this.peers.get(foldCase(contact))?.hangUp(offline(contact));
     this.iq.failRequests(offline(contact), contact);
   }
 
   private peerOf(contact: string): Peer {
-    const known = this.peers.get(contact);
+    const known = this.peers.get(foldCase(contact));
     if (known) return known;
     const peer: Peer = new Peer(
       contact,
       {
         clock: this.context.clock,
-        dial: (signal) => this.dial(contact, signal),
+        dial: (signal) => this.dial(peer, contact, signal),
         received: (received) => this.dispatch(received),
         owns: (address) => this.ownAddresses.has(address),
-        failed: () => this.context.contacts.reconfirm(contact),
+        failed: () => this.doubt(peer, contact),
         emptied: () => {
-          if (this.peers.get(contact) === peer) this.peers.delete(contact);
+          if (this.peers.get(foldCase(contact)) === peer) this.peers.delete(foldCase(contact));
           this.endIfDrained();
         },
       },
       this.lifetime.signal,
     );
-    peer.setPaused(this.paused.has(contact));
-    this.peers.set(contact, peer);
+    peer.setPaused(this.paused.has(foldCase(contact)));
+    this.peers.set(foldCase(contact), peer);
     return peer;
   }
 
-  private async dial(contact: string, signal: AbortSignal): Promise<XmppStream> {
-    if (this.outgoingCount >= MAX_STREAMS) throw new SendError('congested', `${MAX_STREAMS} streams are open already`);
-    this.outgoingCount++;
-    onAbort(signal, () => this.outgoingCount--);
-    return dial(this.context, contact, signal);
+  private async dial(peer: Peer, name: string, signal: AbortSignal): Promise<XmppStream> {
+    this.budgets.takeOutgoing(this.context.contacts.hostOf(name), this.wanted.has(peer), signal);
+    const stream = await dial(this.context, name, (contact) => this.dialable(peer, contact), signal);
+    for (const opened of this.streamWatchers) opened(name);
+    return stream;
+  }
+
+  private dialable(peer: Peer, contact: Contact): Endpoint[] {
+    return (this.wanted.has(peer) ? dialableForUser : dialableUnasked)(contact, this.ownAddresses);
+  }
+
+  /** A contact whom we were not allowed to call has given no cause for doubt. */
+  private doubt(peer: Peer, name: string): void {
+    const contact = this.context.contacts.get(name);
+    if (contact && (this.wanted.has(peer) || contact.provenEndpoints.length > 0)) this.context.contacts.reconfirm(name);
   }
 
   private async accept(socket: Socket): Promise<void> {
-    if (!this.hasRoomFor(canonicalAddress(socket.remoteAddress ?? ''))) {
-      log.debug(`too many streams: refusing ${socket.remoteAddress ?? 'a caller'}`);
+    if (!this.budgets.hasRoomForCaller(canonicalAddress(socket.remoteAddress ?? ''))) {
+      log.debug(`too many callers: refusing ${socket.remoteAddress ?? 'one'}`);
       socket.destroy();
       return;
     }
     const stream = new XmppStream(socket, this.context.clock, this.lifetime.signal);
-    this.incoming.add(stream);
-    onAbort(stream.signal, () => this.incoming.delete(stream));
+    this.budgets.addCaller(stream);
     try {
-      this.peerOf(await answer(this.context, stream)).adopt(stream);
+      const name = await answer(this.context, stream, ({ host }) => this.budgets.admit(stream, host));
+      this.peerOf(name).adopt(stream);
+      for (const opened of this.streamWatchers) opened(name);
     } catch (error) {
       // Any other error is the stream's own end, which it has logged.
       if (error instanceof StreamError) stream.close(error);
       stream.read(() => undefined);
     }
-  }
-
-  private hasRoomFor(address: string): boolean {
-    const fromThere = [...this.incoming].filter(({ route }) => route.remoteAddress === address);
-    return this.incoming.size < MAX_STREAMS && fromThere.length < MAX_STREAMS_PER_ADDRESS;
   }
 
   private dispatch(received: Received): void {

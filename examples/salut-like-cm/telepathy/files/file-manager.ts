@@ -1,8 +1,9 @@
 import { ChannelManager, ChannelType, HandleType, OutgoingFileMixin, TelepathyError } from 'telepathy-ts';
-import { MAX_OFFER_BYTES, MAX_OFFERS, MAX_OFFERS_PER_CONTACT } from '../../files/limits';
+import { MAX_OFFER_BYTES, MAX_OFFERS } from '../../files/limits';
 import { OobReceiver } from '../../files/oob-receiver';
 import { SiReceiver } from '../../files/si-receiver';
 import type { Offer, ShownOffer } from '../../files/transfer';
+import { Budget } from '../../scheduling/budget';
 import { systemClock } from '../../scheduling/clock';
 import type { IqRequest } from '../../xmpp/iq-router';
 import { NS } from '../../xmpp/namespaces';
@@ -12,6 +13,9 @@ import { OutgoingFileChannel } from './outgoing-file-channel';
 
 /** Opens file channels, for the user's requests and for others' offers. */
 export class FileManager extends ChannelManager<IncomingFileChannel | OutgoingFileChannel> {
+  /** The host that made each offer, who may have left since. */
+  private readonly hosts = new WeakMap<object, string>();
+
   constructor() {
     super({
       type: ChannelType.FileTransfer,
@@ -40,13 +44,16 @@ export class FileManager extends ChannelManager<IncomingFileChannel | OutgoingFi
     }
     // A withdrawn offer counts too: its channel stays until a client closes it.
     const waiting = [...this].filter((channel) => channel instanceof IncomingFileChannel && !channel.accepted);
-    const theirs = waiting.filter(({ targetId }) => targetId === contact);
-    if (waiting.length >= MAX_OFFERS || theirs.length >= MAX_OFFERS_PER_CONTACT) {
+    const holders = waiting.map((channel) => this.hosts.get(channel) ?? '');
+    const host = this.connection.network.contacts.hostOf(contact);
+    if (!Budget.heldBy(holders, MAX_OFFERS).hasRoom(host)) {
       throw new StanzaError('resource-constraint', { text: 'too many files await an answer' });
     }
 
     const target = this.connection.contactHandles.ensure(contact);
-    const { transfer } = this.add({ target }, (init) => new IncomingFileChannel(init, offer));
+    const channel = this.add({ target }, (init) => new IncomingFileChannel(init, offer));
+    const { transfer } = channel;
+    this.hosts.set(channel, host);
     return {
       signal: transfer.signal,
       withdraw: () => transfer.cancel(new TelepathyError('Cancelled', `${contact} withdrew the file`)),

@@ -25,6 +25,7 @@ import type { Setting } from '../../rooms/room-settings';
 import { fromWire, MESSAGE_TYPES, toWire } from '../chats/message-types';
 import { telepathyErrorOf, withTelepathyErrors } from '../telepathy-error-of';
 import { GuestList } from './guest-list';
+import { memberHandle } from './member-handle';
 
 /** A room that the user is in, is entering, or has been invited to. However the channel ends, the room is left. */
 export class RoomChannel extends BaseChannel<LinkLocalConnection> {
@@ -190,10 +191,8 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
     });
   }
 
-  /** Zero, which is nobody in particular, once too many names have been seen. */
   private handleOf(name: string): Handle {
-    const { contactHandles, network } = this.connection;
-    return contactHandles.lookUp(name) ?? (network.rooms.names.admit(name) ? contactHandles.ensure(name) : 0);
+    return memberHandle(this.connection, this.targetId, name);
   }
 
   private handlesOf(names: readonly string[]): Handle[] {

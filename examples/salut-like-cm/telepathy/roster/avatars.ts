@@ -3,6 +3,7 @@ import { TelepathyError, type AvatarRequirements, type IdentifiedAvatar } from '
 import { PRESENCE_SERVICE, type Profile } from '../../contacts/profile';
 import { MAX_ATTACHMENT_BYTES } from '../../dns-sd/dns-sd';
 import type { Network } from '../../network/network';
+import type { Limits } from '../../scheduling/budget';
 import { Slots } from '../../scheduling/slots';
 import { telepathyErrorOf } from '../telepathy-error-of';
 
@@ -13,7 +14,7 @@ export const AVATAR_REQUIREMENTS: AvatarRequirements = {
 };
 
 /** A client asks for everyone's picture at once, and more answers than this would overflow a socket's buffer. */
-export const MAX_FETCHES = 4;
+export const MAX_FETCHES: Limits = { total: 4, perHost: 2 };
 
 /** No type travels with an image, so we go by its first bytes, written here in hexadecimal. */
 const SIGNATURES: readonly (readonly [mimeType: string, start: RegExp])[] = [
@@ -42,8 +43,8 @@ export class Avatars {
   /** Anyone can answer for any name, so only an image with the announced hash is taken. */
   fetch(name: string, signal: AbortSignal): Promise<IdentifiedAvatar | undefined> {
     const { contacts, dnsSd } = this.network;
-    return this.slots.run(async () => {
-      if (name === contacts.ownName) return undefined;
+    return this.slots.run(contacts.hostOf(name), async () => {
+      if (contacts.isOwnName(name)) return undefined;
       const contact = contacts.get(name);
       if (!contact?.online) throw new TelepathyError('Offline', `${name} is offline`);
       const token = avatarTokenOf(contact.profile);

@@ -135,7 +135,7 @@ export class Roster {
   }
 
   private forget({ name }: Contact): void {
-    const handle = this.connection.contactHandles.lookUp(name);
+    const handle = this.network.contacts.isIdentified(name) && this.connection.contactHandles.lookUp(name);
     if (!handle || name === this.connection.selfId) return;
     this.aliases.update([[handle, '']]);
     for (const mixin of [this.avatars, this.info, this.capabilities]) mixin.forget(handle);

@@ -121,7 +121,8 @@ export class BuddyInfoMixin extends ConnectionMixin {
     const { activityId: id, activityRoom: room } =
       member === SELF ? this.network.profile : this.contactOf(member).profile;
     if (!isActivityId(id) || !isRoomName(room)) return NO_ACTIVITY;
-    if (member !== SELF && !this.network.activities.roomNames.admit(room, member)) return NO_ACTIVITY;
+    if (member !== SELF && !this.network.activities.roomNames.admit(room, this.network.contacts.hostOf(member)))
+      return NO_ACTIVITY;
     return [id, this.connection.roomHandles.ensure(room)];
   }
 

@@ -1,5 +1,5 @@
 /** BuddyInfo's properties, to and from a profile. */
-import { isIPv4, isIPv6 } from 'node:net';
+import { isIPv4 } from 'node:net';
 import { TelepathyError } from 'telepathy-ts';
 import { Variant, type VariantMap } from 'telepathy-ts/spec';
 import { COLOR_RULE, isColor } from '../../activities/activity';
@@ -32,7 +32,7 @@ export function propertiesOf({ key, color, jid }: Profile, endpoints: Contact['e
     color: isColor(color) ? color : '',
     jid,
     'ip4-address': addresses.find(isIPv4),
-    'ip6-address': addresses.find(isIPv6),
+    'ip6-address': addresses.find((address) => !isIPv4(address)),
   };
   const properties: Record<string, Variant> = key ? { key: new Variant('ay', Buffer.from(key, 'latin1')) } : {};
   for (const [name, text] of Object.entries(texts)) if (text) properties[name] = new Variant('s', text);

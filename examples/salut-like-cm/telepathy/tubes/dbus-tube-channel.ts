@@ -14,7 +14,8 @@ import { MAX_BACKLOG_BYTES } from '../../tubes/room-limits';
 import type { RoomTube } from '../../tubes/room-tube';
 import { busNameOf } from '../../tubes/tube-list';
 import { withTelepathyErrors } from '../telepathy-error-of';
-import { memberHandle, tie, type RoomTubeKind } from './room-tube-manager';
+import { memberHandle } from '../rooms/member-handle';
+import { tie, type RoomTubeKind } from './room-tube-manager';
 
 const log = new Logger('tubes');
 
@@ -64,7 +65,7 @@ export class DBusTubeChannel extends BaseChannel<LinkLocalConnection> {
   }
 
   private add(member: string): void {
-    const handle = memberHandle(this.connection, member);
+    const handle = memberHandle(this.connection, this.targetId, member);
     if (handle && this.tube.addParticipant(handle, busNameOf(member))) this.handles.set(member, handle);
   }
 

@@ -13,6 +13,7 @@ import {
 import type { LinkLocalConnection } from '../../link-local-connection';
 import type { RoomTube } from '../../tubes/room-tube';
 import type { TubeType } from '../../tubes/tube-list';
+import { memberHandle } from '../rooms/member-handle';
 import type { RoomManager } from '../rooms/room-manager';
 import { telepathyErrorOf } from '../telepathy-error-of';
 
@@ -57,7 +58,7 @@ export class RoomTubeManager<C extends TubeChannel> extends ChannelManager<C> {
   private show(tube: RoomTube): void {
     const { connection, kind } = this;
     const target = connection.roomHandles.ensure(tube.room.name);
-    const initiator = memberHandle(connection, tube.initiator);
+    const initiator = memberHandle(connection, tube.room.name, tube.initiator);
     if (initiator === 0) return tube.close();
     tie(
       this.add({ target, initiator }, (init) => new kind.channel(init, tube)),
@@ -70,9 +71,4 @@ export class RoomTubeManager<C extends TubeChannel> extends ChannelManager<C> {
 export function tie(channel: BaseChannel, tube: RoomTube): void {
   onAbort(channel.signal, () => tube.close());
   onAbort(tube.signal, () => endChannel(channel));
-}
-
-/** Zero once too many names have been seen in rooms. */
-export function memberHandle({ contactHandles, network }: LinkLocalConnection, name: string): Handle {
-  return contactHandles.lookUp(name) ?? (network.rooms.names.admit(name) ? contactHandles.ensure(name) : 0);
 }

@@ -4,15 +4,16 @@ import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
 import type { VariantMap } from 'telepathy-ts/spec';
 import type { TransferContext } from '../../files/transfer';
 import { TransferError } from '../../files/transfer-error';
+import { Budget } from '../../scheduling/budget';
 import type { Element } from '../../xmpp/element';
 import type { IqRequest } from '../../xmpp/iq-router';
 import { StanzaError } from '../../xmpp/stanza-error';
 import { TUBES_NS } from '../tube-list';
-import { Budget } from './budget';
 import { untilClose, type DataLinks } from './data-links';
 import { MAX_CONTACT_TUBES } from './limits';
 import { refusalOf } from './refusal-of';
 import { decodeClose, decodeContactOffer, encodeClose, encodeContactOffer, type ContactOffer } from './stanzas';
+import { takeShare } from './take-share';
 
 const log = new Logger('tubes');
 
@@ -46,8 +47,8 @@ export interface OutgoingTube {
 export class ContactTubes {
   /** Both sides' tubes share one space of ids for each contact. */
   private readonly tubes = new Set<{ readonly contact: string; readonly id: number; readonly life: Lifetime }>();
-  private readonly incoming = new Budget('tubes from contacts', MAX_CONTACT_TUBES);
-  private readonly outgoing = new Budget('tubes to contacts', MAX_CONTACT_TUBES);
+  private readonly incoming = new Budget(MAX_CONTACT_TUBES);
+  private readonly outgoing = new Budget(MAX_CONTACT_TUBES);
 
   /** @param show - Is given each tube that a contact offers. */
   constructor(
@@ -71,10 +72,8 @@ export class ContactTubes {
     const life = this.add(contact, id);
     let offer: Element;
     try {
-      this.outgoing.take(party.remoteAddress, life.signal);
-      const port = await this.links.listen(party, life.signal, (link) =>
-        this.admit(outgoing, party.remoteAddress, link),
-      );
+      takeShare(this.outgoing, this.context.contacts.hostOf(contact), 'tubes to contacts', life.signal);
+      const port = await this.links.listen(party, life.signal, (link) => this.admit(outgoing, link));
       offer = checkedOffer({ id, service, parameters, port });
       signal.throwIfAborted();
     } catch (error) {
@@ -91,9 +90,9 @@ export class ContactTubes {
     return { signal: life.signal, close };
   }
 
-  private admit(outgoing: OutgoingTube, host: string, link: Duplex): void {
+  private admit(outgoing: OutgoingTube, link: Duplex): void {
     try {
-      this.links.budget.take(host, untilClose(link));
+      this.links.reserve(outgoing.contact, untilClose(link));
     } catch (error) {
       link.destroy();
       return log.debug(`no connection for ${outgoing.contact}: ${messageOf(error)}`);
@@ -109,19 +108,19 @@ export class ContactTubes {
   }
 
   /** The reply waits for the user's answer. */
-  private offered({ contact, remoteAddress, payload }: IqRequest): Promise<void> {
+  private offered({ contact, payload }: IqRequest): Promise<void> {
     const { id, service, parameters, port } = decodeContactOffer(payload);
     if (this.find(contact, id)) throw new StanzaError('conflict', { text: 'that id is in use' });
     const life = this.add(contact, id);
     const close = (): void => this.close(contact, id, life);
     const connect = async (signal: AbortSignal): Promise<Duplex> => {
       const party = await this.links.locate(contact);
-      this.links.budget.take(party.remoteAddress, signal);
+      this.links.reserve(contact, signal);
       return this.links.dial(party, port, signal);
     };
     return new Promise((accept, refuse) => {
       try {
-        this.incoming.take(remoteAddress, life.signal);
+        takeShare(this.incoming, this.context.contacts.hostOf(contact), 'tubes from contacts', life.signal);
         onAbort(life.signal, () => refuse(new StanzaError('not-acceptable')));
         this.show({ contact, service, parameters, signal: life.signal, accept, connect, close });
       } catch (error) {

@@ -1,15 +1,17 @@
 import { once } from 'node:events';
-import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
+import { createServer, type AddressInfo, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { Logger, onAbort } from 'telepathy-ts';
+import { connectOnLink } from '../../dns-sd/links/connect';
 import { holdGcHeadroom } from '../../files/gc-headroom';
 import { KEEP_ALIVE_DELAY, STEP_TIMEOUT } from '../../files/limits';
 import { PeerAddresses } from '../../files/peer-addresses';
 import type { TransferContext } from '../../files/transfer';
 import { within } from '../../files/within';
+import { Budget } from '../../scheduling/budget';
 import type { Route } from '../../xmpp/xmpp-stream';
-import { Budget } from './budget';
 import { MAX_CONNECTIONS } from './limits';
+import { takeShare } from './take-share';
 
 const log = new Logger('tubes');
 
@@ -23,10 +25,14 @@ export interface Party extends Route {
 
 /** The one place where the TCP connections that carry tubes' bytes are dialled and accepted. */
 export class DataLinks {
-  /** Take from it before any work is done for a connection. */
-  readonly budget = new Budget('connections through tubes', MAX_CONNECTIONS);
+  private readonly budget = new Budget(MAX_CONNECTIONS);
 
   constructor(private readonly context: TransferContext) {}
+
+  /** Counts a connection until `signal` aborts, or throws a `SendError`. Call it before any work is done for one. */
+  reserve(contact: string, signal: AbortSignal): void {
+    takeShare(this.budget, this.context.contacts.hostOf(contact), 'connections through tubes', signal);
+  }
 
   /** Rejects with a `SendError` if the contact cannot be reached. */
   async locate(contact: string): Promise<Party> {
@@ -38,7 +44,7 @@ export class DataLinks {
   async dial({ contact, localAddress, remoteAddress }: Party, port: number, signal: AbortSignal): Promise<Duplex> {
     signal.throwIfAborted();
     // From the address that they know us by, which need not be the one that the kernel would pick.
-    const socket = connect({ ...TCP, host: remoteAddress, port, localAddress });
+    const socket = connectOnLink({ ...TCP, host: remoteAddress, port, localAddress });
     onAbort(signal, () => socket.destroy());
     this.adopt(contact, socket);
     const patience = { clock: this.context.clock, timeout: STEP_TIMEOUT, signal };

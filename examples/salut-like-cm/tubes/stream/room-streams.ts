@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Duplex } from 'node:stream';
 import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
+import { foldCase } from '../../dns-sd/names';
 import { STEP_TIMEOUT } from '../../files/limits';
 import type { TransferContext } from '../../files/transfer';
 import { TransferError } from '../../files/transfer-error';
@@ -27,7 +28,7 @@ const log = new Logger('tubes');
 export interface SharedTube {
   readonly id: number;
   readonly initiator: string;
-  readonly room: { readonly name: string; readonly members: { has(name: string): boolean } };
+  readonly room: { readonly name: string; readonly members: Iterable<string> };
   readonly signal: AbortSignal;
 }
 
@@ -71,7 +72,7 @@ export class RoomStreams {
   async connect({ id, initiator, room }: SharedTube, signal: AbortSignal): Promise<Duplex> {
     const { iq } = this.context.switchboard;
     const party = await this.links.locate(initiator);
-    this.links.budget.take(party.remoteAddress, signal);
+    this.links.reserve(initiator, signal);
     const sid = randomUUID();
     const request = encodeStreamRequest({ sid, room: room.name, tube: id });
     if (!isStreamAcceptance(await iq.request(initiator, 'set', request, { timeout: STEP_TIMEOUT, signal }))) {
@@ -99,11 +100,11 @@ export class RoomStreams {
     return within({ clock, timeout: STEP_TIMEOUT, signal }, `call from ${party.contact}`, call);
   }
 
-  private requested({ type, contact, remoteAddress, payload }: IqRequest): Promise<Element> {
+  private requested({ type, contact, payload }: IqRequest): Promise<Element> {
     const { sid, room, tube: id } = decodeStreamRequest(payload);
     const [tube, serve] = [...this.served].find(([each]) => each.id === id && each.room.name === room) ?? [];
     // One who is not in the room does not learn whether the tube exists.
-    if (type !== 'set' || !serve || !tube?.room.members.has(contact)) {
+    if (type !== 'set' || !serve || !tube || !Array.from(tube.room.members, foldCase).includes(foldCase(contact))) {
       throw new StanzaError('bad-request', { text: 'there is no such tube' });
     }
 
@@ -115,7 +116,7 @@ export class RoomStreams {
         return this.awaitDirections(contact, sid, connection.signal);
       };
       const start = async (): Promise<void> => {
-        this.links.budget.take(remoteAddress, connection.signal);
+        this.links.reserve(contact, connection.signal);
         await serve(contact, agree);
       };
       start().catch((error: unknown) => {

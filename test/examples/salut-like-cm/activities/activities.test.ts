@@ -1,7 +1,7 @@
 import { Activities } from '../../../../examples/salut-like-cm/activities/activities';
 import {
+  MAX_ANNOUNCEMENTS,
   MAX_ANNOUNCEMENTS_PER_CONTACT,
-  MAX_ANNOUNCEMENTS_PER_HOST,
 } from '../../../../examples/salut-like-cm/activities/activity-browser';
 import { ACTIVITY_SERVICE, txtFromActivity } from '../../../../examples/salut-like-cm/activities/activity-service';
 import { encodeProperties, encodeUninvite } from '../../../../examples/salut-like-cm/activities/activity-stanzas';
@@ -137,7 +137,7 @@ test('a flood is held to its share, and leaves room for others', async () => {
   await world.run(5);
   const counts = names.map((name) => bob.idsOf(name).length);
   expect(Math.max(...counts)).toBe(MAX_ANNOUNCEMENTS_PER_CONTACT);
-  expect(counts.reduce((sum, count) => sum + count)).toBe(MAX_ANNOUNCEMENTS_PER_HOST);
+  expect(counts.reduce((sum, count) => sum + count)).toBe(MAX_ANNOUNCEMENTS.perHost);
   expect(bob.idsOf('ada@one')).toEqual(['a1']);
 });
 

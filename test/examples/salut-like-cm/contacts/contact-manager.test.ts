@@ -68,8 +68,14 @@ test('names with control characters, and those over the limit, are ignored', () 
   const { dns, contacts } = setUp();
   const stderr = jest.spyOn(process.stderr, 'write').mockReturnValue(true);
   dns.browser.added(serviceOf('a\0b'));
-  for (let i = 0; i < MAX_CONTACTS + 2; i++) dns.browser.added(serviceOf(`user${i}`));
-  expect([dns.resolves.length, contacts.get('a\0b'), stderr.mock.calls.length]).toEqual([MAX_CONTACTS, undefined, 1]);
+  const { perHost } = MAX_CONTACTS;
+  const source = '10.0.0.1';
+  for (let i = 0; i < perHost + 2; i++) dns.browser.added(serviceOf(`user${i}`, { source }));
+  expect([dns.resolves.length, contacts.get('a\0b'), stderr.mock.calls.length]).toEqual([perHost, undefined, 1]);
+  dns.browser.added(serviceOf('elsewhere', { source: '10.0.0.2' }));
+  dns.browser.removed(serviceOf('user0', { source }));
+  dns.browser.added(serviceOf('successor', { source }));
+  expect(dns.resolves).toHaveLength(perHost + 2);
   stderr.mockRestore();
 });
 

@@ -6,7 +6,7 @@ import type {
   Service,
 } from '../../../../examples/salut-like-cm/dns-sd/dns-sd';
 
-export function serviceOf(name: string, link: Partial<Link> = {}): Service {
+export function serviceOf(name: string, link: Partial<Service> = {}): Service {
   return { name, type: '_presence._tcp', interface: 'eth0', family: 'IPv4', ...link };
 }
 
@@ -16,13 +16,16 @@ export class ScriptedDnsSd implements DnsSd {
   readonly resolves: { service: Service; answer(resolution: Resolution): void; signal: AbortSignal }[] = [];
   readonly lookups: { host: string; link: Link; answer(addresses: string[]): void; signal: AbortSignal }[] = [];
   readonly doubted: Service[] = [];
+  readonly sought: (string | undefined)[] = [];
   browser!: BrowseListener;
 
   async ready() {}
 
   watchLinks() {}
 
-  ask() {}
+  ask(_type: string, name?: string) {
+    this.sought.push(name);
+  }
 
   browse(_type: string, listener: BrowseListener) {
     this.browser = listener;
@@ -63,7 +66,7 @@ export class ScriptedDnsSd implements DnsSd {
     this.browser.added(service);
     const resolve = this.resolves.at(-1)!;
     const update = (pairs: Record<string, string>, host = 'there.local') =>
-      resolve.answer({ host, port, txt: new Map(Object.entries(pairs)) });
+      resolve.answer({ host, port, source: service.source, txt: new Map(Object.entries(pairs)) });
     update(txt);
     if (addresses.length > 0) this.lookups.at(-1)!.answer(addresses);
     return { update, withdraw: () => this.browser.removed(service) };

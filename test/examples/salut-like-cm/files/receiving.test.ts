@@ -152,6 +152,12 @@ describe('over SOCKS5', () => {
     expect(called).not.toHaveBeenCalled();
   });
 
+  test('for an address that the sender merely announces, that of the stream is called', async () => {
+    const { ada, direct } = await accepted();
+    ada.dns.lookups.at(-1)!.answer(['127.0.0.1', '10.0.0.3']);
+    expect(await direct(['10.0.0.3'], (await callee('bob', serve)).port)).toBe('result');
+  });
+
   test.each([
     [MAX_STREAMHOSTS - 1, 'result'],
     [MAX_STREAMHOSTS, 'item-not-found'],

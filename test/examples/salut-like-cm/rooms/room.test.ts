@@ -229,12 +229,13 @@ describe('the directory', () => {
     );
   });
 
-  test('the list is bounded', () => {
+  test('one host fills only its share of the list', () => {
     const { directory } = world.addHost('eve');
     const list = world.addHost('cy').directory.browse(forever);
-    for (let count = 0; count < MAX_LISTED_ROOMS + 5; count++) directory.advertise(`r${count}`, RANDOM, forever);
+    for (let count = 0; count < MAX_LISTED_ROOMS.perHost + 5; count++)
+      directory.advertise(`r${count}`, RANDOM, forever);
     world.clock.advance(500);
-    expect(list()).toHaveLength(MAX_LISTED_ROOMS);
+    expect(list()).toHaveLength(MAX_LISTED_ROOMS.perHost);
   });
 });
 

@@ -4,7 +4,7 @@ import {
   MAX_STANZA_SIZE,
   parseDocument,
 } from '../../../../examples/salut-like-cm/xmpp/stream-parser';
-import { MAX_STREAMS, MAX_STREAMS_PER_ADDRESS } from '../../../../examples/salut-like-cm/xmpp/switchboard';
+import { MAX_ASKED, MAX_CALLERS, MAX_INCOMING } from '../../../../examples/salut-like-cm/xmpp/stream-budgets';
 import { OPEN_TIMEOUT } from '../../../../examples/salut-like-cm/xmpp/xmpp-stream';
 import { acquaintances, call, callee, header, user } from './loopback';
 
@@ -53,35 +53,38 @@ test('a header may come at the last moment, and dribbling it buys no time', asyn
   expect(await ada.heard(2)).toEqual(['bob: just in time', 'bob: still here']);
 });
 
-test('an address that has used up its streams keeps out nobody else, and gets one back by closing one', async () => {
+test('a host that has used up its streams, from any addresses, keeps out nobody else', async () => {
   const { ada, bob } = await acquaintances();
-  ada.discover({ name: 'cy', port: 1 }, ['127.0.0.2']);
-  const greet = () => call(ada.port, header('from="cy"') + message('hi'), '127.0.0.2');
-  const [first] = Array.from({ length: MAX_STREAMS_PER_ADDRESS }, greet);
-  await ada.heard(MAX_STREAMS_PER_ADDRESS);
-  expect(await greet().ended).not.toContain('stream');
+  ada.discover({ name: 'cy', port: 1 }, ['127.0.0.2', '127.0.0.3']);
+  const greet = (address = '127.0.0.2') => call(ada.port, header('from="cy"') + message('hi'), address);
+  const first = greet();
+  for (let count = 1; count < MAX_INCOMING.perHost; count++) await ada.heard(count).then(() => greet());
+  await ada.heard(MAX_INCOMING.perHost);
+  expect(await greet('127.0.0.3').ended).toContain('<resource-constraint');
   first.socket.end('</stream:stream>');
-  await ada.timers(MAX_STREAMS_PER_ADDRESS - 1);
+  await ada.timers(MAX_INCOMING.perHost - 1);
   greet();
   await bob.say('ada', 'me too');
-  expect(await ada.heard(MAX_STREAMS_PER_ADDRESS + 2)).toContain('bob: me too');
+  expect(await ada.heard(MAX_INCOMING.perHost + 2)).toContain('bob: me too');
 });
 
-test('callers from all addresses together are bounded, and leave room to dial', async () => {
+test('silent callers from many addresses make way for a contact, oldest first', async () => {
   const { ada, bob } = await acquaintances();
-  for (let count = 0; count < MAX_STREAMS; count++) call(ada.port, '', `127.0.1.${1 + (count % 200)}`);
-  await ada.timers(MAX_STREAMS);
-  expect(await call(ada.port, '', '127.0.2.1').ended).toBe('');
-  await ada.say('bob', 'hi');
-  expect(await bob.heard(1)).toEqual(['ada: hi']);
+  const oldest = call(ada.port, '', '127.0.2.1');
+  await ada.timers(1);
+  for (let count = 1; count < MAX_CALLERS.total; count++) call(ada.port, '', `127.0.1.${1 + (count % 200)}`);
+  await ada.timers(MAX_CALLERS.total);
+  await bob.say('ada', 'hi');
+  expect(await ada.heard(1)).toEqual(['bob: hi']);
+  expect(await oldest.ended).toBe('');
 });
 
 test('our own calls are bounded', async () => {
   const ada = await user('ada');
   const { port } = await callee('all', (socket) => socket.write(header()));
-  for (let count = 0; count <= MAX_STREAMS; count++) ada.discover({ name: `user${count}`, port });
-  await Promise.all(Array.from({ length: MAX_STREAMS }, (_, count) => ada.board.route(`user${count}`)));
-  await expect(ada.say(`user${MAX_STREAMS}`, 'hi')).rejects.toMatchObject({ reason: 'congested' });
+  for (let count = 0; count <= MAX_ASKED; count++) ada.discover({ name: `user${count}`, port });
+  await Promise.all(Array.from({ length: MAX_ASKED }, (_, count) => ada.board.route(`user${count}`)));
+  await expect(ada.say(`user${MAX_ASKED}`, 'hi')).rejects.toMatchObject({ reason: 'congested' });
 });
 
 test('a contact is doubted when a dial fails or a stream breaks, and not when one is closed', async () => {

@@ -28,9 +28,9 @@ export async function user(name: string) {
   });
 
   return {
-    ...{ name, dns, port, clock, board, received, events },
-    discover: (other: { name: string; port: number }, addresses = ['127.0.0.1']) =>
-      dns.announce(serviceOf(other.name), { port: other.port, addresses }),
+    ...{ name, contacts, dns, port, clock, board, received, events },
+    discover: (other: { name: string; port: number }, addresses = ['127.0.0.1'], source = addresses[0]) =>
+      dns.announce(serviceOf(other.name, { source }), { port: other.port, addresses }),
     say: (to: string, text: string) => board.send(to, encodeChat({ message: { kind: 'normal', text } })),
     async heard(count: number) {
       while (received.length < count) await once(events, 'message');

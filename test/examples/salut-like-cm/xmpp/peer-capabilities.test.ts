@@ -26,7 +26,8 @@ function start() {
   const iq = new IqRouter(async (name, stanza) => void (asked.push(name), queries.set(name, stanza)), clock);
   const capabilities = new PeerCapabilities({ contacts, iq, guess: () => GUESS }, signal);
   contacts.start('me');
-  const announce = (name: string, feature: string) => dns.announce(serviceOf(name), { txt: txtOf(feature) });
+  const announce = (name: string, feature: string, source = '10.0.0.1') =>
+    dns.announce(serviceOf(name, { source }), { txt: txtOf(feature) });
   async function answer(contact: string, feature: string) {
     const result = xml('query', { xmlns: NS.discoInfo }, xml('feature', { var: feature }));
     const stanza = xml('iq', { type: 'result', id: queries.get(contact)!.attributes.id }, result);
@@ -73,13 +74,16 @@ test('an answer for a hash that its contact has since replaced is not taken for 
   expect(capabilities.of('ann')).toEqual(new Set('b'));
 });
 
-test('queries and cached hashes are bounded', async () => {
+test('a host gets its share of the queries and of the cache, and holds up no other', async () => {
   const { capabilities, asked, announce, answer } = start();
-  const names = Array.from({ length: MAX_CACHED_HASHES + 1 }, (_, index) => `user${index}`);
+  announce('early', 'e', '10.0.0.2');
+  await answer('early', 'e');
+  const names = Array.from({ length: MAX_CACHED_HASHES.total + 1 }, (_, index) => `user${index}`);
   for (const name of names) announce(name, name);
-  expect(asked).toHaveLength(MAX_QUERIES);
+  announce('other', 'user9', '10.0.0.2');
+  expect(asked).toEqual(['early', ...names.slice(0, MAX_QUERIES.perHost), 'other']);
   for (const name of names) await answer(name, name);
-  announce('kept', 'user1');
+  announce('kept', 'e');
   announce('evicted', 'user0');
   expect(['kept', 'evicted', 'user0'].map((name) => capabilities.of(name)?.size)).toEqual([1, undefined, 1]);
 });

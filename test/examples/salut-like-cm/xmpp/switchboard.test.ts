@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import { DISCOVERY_TIMEOUT } from '../../../../examples/salut-like-cm/xmpp/await-discovery';
 import { listen } from '../../../../examples/salut-like-cm/xmpp/listen';
-import { MAX_STREAMS_PER_ADDRESS } from '../../../../examples/salut-like-cm/xmpp/switchboard';
+import { MAX_CALLERS } from '../../../../examples/salut-like-cm/xmpp/stream-budgets';
 import { CLOSE_TIMEOUT, IDLE_PERIOD, OPEN_TIMEOUT } from '../../../../examples/salut-like-cm/xmpp/xmpp-stream';
 import { acquaintances, call, callee, header, user } from './loopback';
 
@@ -125,8 +125,8 @@ describe('receiving', () => {
 
   test('silent callers are bounded in number and in time', async () => {
     const ada = await user('ada');
-    const silent = Array.from({ length: MAX_STREAMS_PER_ADDRESS }, () => call(ada.port, '').ended);
-    await ada.timers(MAX_STREAMS_PER_ADDRESS);
+    const silent = Array.from({ length: MAX_CALLERS.perHost }, () => call(ada.port, '').ended);
+    await ada.timers(MAX_CALLERS.perHost);
     expect(await call(ada.port, '').ended).toBe('');
     ada.clock.advance(OPEN_TIMEOUT);
     expect(await Promise.all(silent)).toEqual(silent.map(() => ''));

@@ -2,11 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { buffer } from 'node:stream/consumers';
 import { FILE_FEATURES, FILE_NS } from '../../../../../examples/salut-like-cm/files/features';
-import {
-  MAX_OFFER_BYTES,
-  MAX_OFFERS,
-  MAX_OFFERS_PER_CONTACT,
-} from '../../../../../examples/salut-like-cm/files/limits';
+import { MAX_OFFER_BYTES, MAX_OFFERS } from '../../../../../examples/salut-like-cm/files/limits';
 import { FileManager } from '../../../../../examples/salut-like-cm/telepathy/files/file-manager';
 import { xml } from '../../../../../examples/salut-like-cm/xmpp/element';
 import { PeerCapabilities } from '../../../../../examples/salut-like-cm/xmpp/peer-capabilities';
@@ -137,27 +133,24 @@ describe('limits', () => {
   const offer = ({ board }: Peer, payload = oobOffer(URL)) =>
     board.iq.request('ada', 'set', payload).catch(({ condition }) => condition);
 
-  async function sender(ada: Peer, name: string) {
+  async function sender(ada: Peer, name: string, source?: string) {
     const peer = await user(name);
-    ada.discover(peer);
+    ada.discover(peer, ['127.0.0.1'], source);
     peer.discover(ada);
     return peer;
   }
 
-  test('offers are limited for each contact and overall, until one is closed', async () => {
+  test('offers are limited for each host, under whatever name, until one is closed', async () => {
     const ada = await online('ada');
-    let count = 0;
-    while (count < MAX_OFFERS) {
-      const peer = await sender(ada, `peer${count}`);
-      for (let i = 0; i < MAX_OFFERS_PER_CONTACT; i++, count++) void offer(peer);
-      await ada.offered(count);
-      expect(await offer(peer)).toBe('resource-constraint');
-    }
-    const late = await sender(ada, 'late');
+    const [peer, late] = [await sender(ada, 'peer'), await sender(ada, 'late')];
+    for (let count = 0; count < MAX_OFFERS.perHost; count++) void offer(peer);
+    await ada.offered(MAX_OFFERS.perHost);
     expect(await offer(late)).toBe('resource-constraint');
+    void offer(await sender(ada, 'other', '127.0.0.2'));
+    await ada.offered(MAX_OFFERS.perHost + 1);
     await (await ada.offered()).close();
     const answer = offer(late);
-    await (await ada.offered(MAX_OFFERS + 1)).close();
+    await (await ada.offered(MAX_OFFERS.perHost + 2)).close();
     expect(await answer).toBe('not-acceptable');
   });
 

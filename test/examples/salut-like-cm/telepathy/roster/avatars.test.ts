@@ -17,16 +17,16 @@ test('fetches past the limit wait for one to end, even in failure', async () => 
   const started: ((error: Error) => void)[] = [];
   const dnsSd = { fetchAttachment: () => new Promise((_, fail) => started.push(fail)) };
   const avatars = new Avatars({ contacts, dnsSd } as unknown as Network);
-  const fetches = Array.from({ length: MAX_FETCHES + 2 }, (_, index) => {
+  const fetches = Array.from({ length: MAX_FETCHES.perHost + 2 }, (_, index) => {
     dns.announce(serviceOf(`user${index}`), { txt: { phsh: 'a'.repeat(40) } });
     return avatars.fetch(`user${index}`, signal);
   });
   await turn();
-  expect(started).toHaveLength(MAX_FETCHES);
+  expect(started).toHaveLength(MAX_FETCHES.perHost);
   started[0]!(new Error('no answer'));
   await expect(fetches[0]).rejects.toThrow('no answer');
   await turn();
-  expect(started).toHaveLength(MAX_FETCHES + 1);
+  expect(started).toHaveLength(MAX_FETCHES.perHost + 1);
 });
 
 test('only a SHA-1 is a token', () => {

@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import type { Duplex } from 'node:stream';
 import { FILE_NS } from '../../../../../examples/salut-like-cm/files/features';
 import { STEP_TIMEOUT } from '../../../../../examples/salut-like-cm/files/limits';
-import { Budget } from '../../../../../examples/salut-like-cm/tubes/stream/budget';
 import { ContactTubes, type IncomingTube } from '../../../../../examples/salut-like-cm/tubes/stream/contact-tubes';
 import { DataLinks } from '../../../../../examples/salut-like-cm/tubes/stream/data-links';
 import { MAX_CONNECTIONS, MAX_CONTACT_TUBES } from '../../../../../examples/salut-like-cm/tubes/stream/limits';
@@ -136,16 +135,4 @@ describe('to a contact', () => {
     adasService.withdraw();
     await Promise.all(shown.map(({ signal }) => aborted(signal)));
   });
-});
-
-test('a budget has a share for each host, and a total', () => {
-  const budget = new Budget('things', { total: 3, perHost: 2 });
-  const first = new Lifetime();
-  budget.take('a', first.signal);
-  budget.take('a', life.signal);
-  expect(() => budget.take('a', life.signal)).toThrow('too many things');
-  budget.take('b', life.signal);
-  expect(() => budget.take('c', life.signal)).toThrow('too many things');
-  first.abort();
-  budget.take('c', life.signal);
 });
