@@ -11,7 +11,7 @@ import { encodeTxt } from '../txt-codec';
  * The SRV target, which bears the address. It is the service's own name, except that Salut leaves the dots in an
  * instance unescaped, and our records must equal its own. That cannot be done where it would make no valid name.
  */
-function hostOf(instance: string, type: string): string {
+export function hostOf(instance: string, type: string): string {
   return /\\|^\.|\.\.|\.$/.test(instance) ? serviceName(instance, type) : `${instance}.${typeName(type)}`;
 }
 
