@@ -36,6 +36,7 @@ export async function httpFetch(
       // Salut sends both Content-Length and chunks. With one request on the connection, nothing can be smuggled.
       insecureHTTPParser: true,
     };
+    socket.once('error', reject);
     get(options, resolve).on('error', reject);
     readHead(socket).then((head) => parser.push(head), reject);
   });

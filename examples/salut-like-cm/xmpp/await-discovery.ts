@@ -1,6 +1,7 @@
 import { Lifetime, onAbort } from 'telepathy-ts';
 import type { ContactManager } from '../contacts/contact-manager';
 import type { Clock } from '../scheduling/clock';
+import type { AwaitRoom } from './xmpp-stream';
 
 /** How far multicast DNS may lag behind TCP. Less than the time that a caller gives us to answer its header. */
 export const DISCOVERY_TIMEOUT = 5000;
@@ -11,6 +12,7 @@ export interface StreamContext {
   readonly clock: Clock;
   /** For our headers: see `Line.session`. */
   readonly session?: string;
+  readonly awaitRoom?: AwaitRoom;
 }
 
 /** Tries `find` now and as contacts come and go. Gives undefined if it finds nothing in time, or `signal` aborts. */

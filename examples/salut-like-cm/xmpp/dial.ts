@@ -52,7 +52,7 @@ async function openStream(
   signal: AbortSignal,
 ): Promise<XmppStream> {
   const { contacts, clock } = context;
-  const stream = new XmppStream(await openSocket(context, endpoint, signal), clock, signal);
+  const stream = new XmppStream(await openSocket(context, endpoint, signal), clock, signal, context.awaitRoom);
   stream.sendHeader(contacts.ownName, contacts.spellingOf(name), context.session);
   // Salut answers with an empty `from`, so any will do except another user's, who may have taken over the port.
   const { from = '' } = (await stream.header).attributes;

@@ -9,6 +9,7 @@ export const MAX_STANZA_SIZE = 1024 * 1024;
 export const MAX_STANZA_DEPTH = 64;
 /** An element takes far more memory than the four characters of `<a/>`, so size alone is not bound enough. */
 export const MAX_STANZA_ELEMENTS = 16_384;
+const ELEMENT_BYTES = 256;
 
 /** Of the names that XML allows, those whose local part is a name too (Namespaces in XML, section 4). */
 const PREFIXED_NAME = /^[^:]+:[^\u0300-\u036f:\d.\u00b7\u203f\u2040-][^:]*$/;
@@ -49,6 +50,11 @@ export class StreamParser {
       throw new StreamError('not-well-formed', `malformed XML at ${message}`);
     });
     tolerateForbiddenReferences(this.saxes);
+  }
+
+  /** Roughly the bytes of memory that the stanza in progress takes. */
+  get buffered(): number {
+    return 2 * (this.written - this.stanzaStart) + ELEMENT_BYTES * this.stanzaElements;
   }
 
   /** @throws StreamError if the input is malformed or over a limit. The parser is then of no further use. */

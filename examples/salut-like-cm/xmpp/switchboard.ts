@@ -12,6 +12,7 @@ import { dial } from './dial';
 import { dialableForUser, dialableUnasked } from './dialable';
 import type { Element } from './element';
 import { IqRouter } from './iq-router';
+import { LargeStanzas } from './large-stanzas';
 import type { Line } from './line';
 import { listen } from './listen';
 import { NS } from './namespaces';
@@ -21,7 +22,7 @@ import { SendError } from './send-error';
 import { StreamBudgets } from './stream-budgets';
 import { StreamError } from './stream-error';
 import { MAX_STANZA_SIZE } from './stream-parser';
-import { CLOSE_TIMEOUT, XmppStream, type Route } from './xmpp-stream';
+import { CLOSE_TIMEOUT, XmppStream, type AwaitRoom, type Route } from './xmpp-stream';
 
 const log = new Logger('xmpp');
 
@@ -57,7 +58,10 @@ export class Switchboard {
 
   constructor(private readonly options: SwitchboardOptions) {
     const { contacts, clock = systemClock } = options;
-    this.context = { session: options.session, contacts, clock };
+    const largeStanzas = new LargeStanzas();
+    const awaitRoom: AwaitRoom = (address, signal, granted) =>
+      largeStanzas.apply(contacts.at(address)[0]?.host ?? address, signal, granted);
+    this.context = { session: options.session, contacts, clock, awaitRoom };
     this.iq = new IqRouter((contact, stanza, request) => this.send(contact, stanza, request), clock);
     this.ownAddresses = new OwnAddresses(clock);
     contacts.watch(
@@ -222,7 +226,7 @@ export class Switchboard {
       socket.destroy();
       return;
     }
-    const stream = new XmppStream(socket, this.context.clock, this.lifetime.signal);
+    const stream = new XmppStream(socket, this.context.clock, this.lifetime.signal, this.context.awaitRoom);
     this.budgets.addCaller(stream);
     try {
       const name = await answer(this.context, stream, ({ host }) => this.budgets.admit(stream, host));

@@ -3,6 +3,7 @@ import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
 import { canonicalAddress } from '../contacts/canonical-address';
 import type { Clock } from '../scheduling/clock';
 import { xml, type Element } from './element';
+import { SMALL_STANZA_BYTES } from './large-stanzas';
 import type { Line } from './line';
 import { NS } from './namespaces';
 import { sendQueueOf } from './send-queue';
@@ -17,6 +18,7 @@ export const IDLE_PERIOD = 120_000;
 /** From our end tag to the other side's, during which its last stanzas still count (RFC 6120 section 4.4). */
 export const CLOSE_TIMEOUT = 2000;
 
+const SLICE_BYTES = 8192;
 /** A session is a UUID. */
 const MAX_SESSION_LENGTH = 64;
 
@@ -27,6 +29,9 @@ export interface Route {
   readonly localAddress: string;
   readonly remoteAddress: string;
 }
+
+/** Calls `granted` once a stream with that address may hold a large stanza, which it does until `signal` aborts. */
+export type AwaitRoom = (address: string, signal: AbortSignal, granted: () => void) => void;
 
 /** One XML stream over a connected socket. It starts paused: stanzas wait until someone calls `read`. */
 export class XmppStream implements Line {
@@ -44,10 +49,13 @@ export class XmppStream implements Line {
   private readonly lifetime: Lifetime;
   private readonly input: Lifetime;
   private readonly parser: StreamParser;
-  /** Parsed but not delivered. The socket is paused while these wait, so they come from one chunk at most. */
+  /** The socket is paused while anything waits in these two, so they hold one chunk at most. */
+  private readonly unparsed: Buffer[] = [];
   private readonly inbox: Element[] = [];
   private reader: ((stanza: Element) => void) | undefined;
   private state: 'opening' | 'open' | 'closing' = 'opening';
+  private parsing = false;
+  private room: { readonly turn: Lifetime; granted: boolean } | undefined;
   private headerSent = false;
   private inputEnded = false;
   /** The other side has sent its end tag. */
@@ -61,6 +69,7 @@ export class XmppStream implements Line {
     private readonly socket: Socket,
     private readonly clock: Clock,
     owner: AbortSignal,
+    private readonly awaitRoom?: AwaitRoom,
   ) {
     this.route = {
       localAddress: canonicalAddress(socket.localAddress ?? ''),
@@ -85,11 +94,18 @@ export class XmppStream implements Line {
         this.inbox.push(stanza);
         this.emptyInbox();
       },
-      closed: () => (this.inputEnded = this.partedWell = true),
+      closed: () => {
+        this.partedWell = true;
+        this.stopParsing();
+      },
     });
 
     socket.setNoDelay(true);
-    socket.on('data', (bytes) => this.parse(bytes));
+    socket.on('data', (bytes) => {
+      if (this.inputEnded) return;
+      this.unparsed.push(bytes);
+      this.deliver();
+    });
     socket.on('end', () => this.endInput());
     socket.on('error', (error: NodeJS.ErrnoException) => {
       // After its end tag, a reset may be the answer to ours. One that fails a write had come before.
@@ -150,7 +166,6 @@ export class XmppStream implements Line {
   /** Passes stanzas to `reader`, which must not throw, starting with those that waited. */
   read(reader: (stanza: Element) => void): void {
     this.reader = reader;
-    this.socket.resume();
     this.restartTimer();
     this.deliver();
   }
@@ -191,15 +206,41 @@ export class XmppStream implements Line {
     return header;
   }
 
-  private parse(bytes: Buffer): void {
-    if (this.inputEnded) return;
-    try {
-      this.parser.write(bytes);
-    } catch (error) {
-      this.inputEnded = true;
-      this.close(error instanceof StreamError ? error : new StreamError('not-well-formed', messageOf(error)));
+  /** Parses for as long as stanzas are taken and there is room. A slice at a time, since trees outweigh their text. */
+  private parse(): void {
+    this.parsing = true;
+    while (this.inbox.length === 0 && !this.signal.aborted && this.hasRoom()) {
+      const bytes = this.unparsed.shift();
+      if (!bytes) break;
+      if (bytes.length > SLICE_BYTES) this.unparsed.unshift(bytes.subarray(SLICE_BYTES));
+      try {
+        this.parser.write(bytes.subarray(0, SLICE_BYTES));
+      } catch (error) {
+        this.stopParsing();
+        this.close(error instanceof StreamError ? error : new StreamError('not-well-formed', messageOf(error)));
+      }
     }
-    this.deliver();
+    this.parsing = false;
+  }
+
+  private stopParsing(): void {
+    this.inputEnded = true;
+    this.unparsed.length = 0;
+  }
+
+  private hasRoom(): boolean {
+    if (!this.awaitRoom || this.parser.buffered <= SMALL_STANZA_BYTES) {
+      this.room?.turn.abort();
+      this.room = undefined;
+      return true;
+    }
+    if (this.room) return this.room.granted;
+    const room = (this.room = { turn: new Lifetime(this.signal), granted: false });
+    this.awaitRoom(this.route.remoteAddress, room.turn.signal, () => {
+      room.granted = true;
+      this.deliver();
+    });
+    return this.room.granted;
   }
 
   private endInput(): void {
@@ -217,10 +258,17 @@ export class XmppStream implements Line {
     }
   }
 
+  private get holding(): boolean {
+    return this.inbox.length > 0 || this.unparsed.length > 0;
+  }
+
   private deliver(): void {
     this.emptyInbox();
-    if (this.inbox.length > 0) this.socket.pause();
-    else if (this.socket.destroyed) this.destroy();
+    if (this.parsing) return;
+    this.parse();
+    if (this.holding) return void this.socket.pause();
+    this.socket.resume();
+    if (this.socket.destroyed) this.destroy();
     else if (this.inputEnded) {
       this.close();
       this.input.abort();
@@ -247,7 +295,7 @@ export class XmppStream implements Line {
   }
 
   private timeOut(): void {
-    if (this.inbox.length > 0 || (this.state === 'open' && this.busy)) return this.restartTimer();
+    if (this.state !== 'opening' && (this.holding || (this.state === 'open' && this.busy))) return this.restartTimer();
     if (this.state === 'open') return this.close();
     const error = new Error(`timed out while ${this.state}`);
     if (!this.partedWell && !this.socket.readableEnded) this.loss ??= error;
