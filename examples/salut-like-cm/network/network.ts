@@ -2,6 +2,7 @@ import { Activities } from '../activities/activities';
 import { ContactManager } from '../contacts/contact-manager';
 import { PRESENCE_SERVICE, profileFromTxt, txtFromProfile, type Profile } from '../contacts/profile';
 import { Courier } from '../delivery/courier';
+import { UnreadBudget } from '../delivery/unread-budget';
 import type { Publication, Txt } from '../dns-sd/dns-sd';
 import { openDnsSd } from '../dns-sd/open-dns-sd';
 import { decodeTxt, encodeTxt } from '../dns-sd/txt-codec';
@@ -34,6 +35,7 @@ export class Network {
   readonly switchboard: Switchboard;
   readonly capabilities: PeerCapabilities;
   readonly courier: Courier;
+  readonly unread: UnreadBudget;
   readonly activities: Activities;
   readonly directory = new RoomDirectory(this.dnsSd);
   readonly rooms = new Rooms({ directory: this.directory, openSocket: openGroupSocket, clock: systemClock });
@@ -63,6 +65,7 @@ export class Network {
     serveDiscoInfo(iq, () => this.software);
     const context = { contacts: this.contacts, switchboard: this.switchboard, clock: systemClock };
     this.courier = new Courier({ ...context, capabilities: this.capabilities }, signal);
+    this.unread = new UnreadBudget(context, signal);
     this.dataLinks = new DataLinks(context);
     this.roomStreams = new RoomStreams(context, this.dataLinks, signal);
   }

@@ -30,17 +30,18 @@ const WIRE_STATES = new Map(Object.entries(CHAT_STATES).map(([name, state]) => [
 /** A chat with one contact. */
 export class ChatChannel extends BaseChannel<LinkLocalConnection> {
   private readonly contact = this.connection.network.contacts.hold(this.targetId, this.signal);
+  private readonly account = this.connection.network.unread.forChat(this.contact.name);
   private readonly text = this.use(
     new TextMixin({
       messageTypes: MESSAGE_TYPES,
       reports: ['failed', 'delivered'],
       corrections: true,
       send: (message) => this.send(message),
-      pause: (paused) => this.pause(paused),
+      pause: (full) => this.connection.network.unread.setFull(this.contact.name, full),
+      unreadChanged: ({ bytes }) => this.account.update(bytes),
     }),
   );
   private readonly states = this.use(new ChatStateMixin({ send: (state) => this.sendState(state) }));
-  private resuming?: NodeJS.Immediate;
 
   /** Returns false if the channel has ended, and so has kept nothing. */
   receive({ id: token, message, state, bounce }: ReceivedChat, supersedes?: string): boolean {
@@ -60,29 +61,19 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
     this.states.update(this.targetHandle, ChannelChatState.Inactive);
   }
 
-  private pause(paused: boolean): void {
-    const { signal, network } = this.connection;
-    clearImmediate(this.resuming);
-    if (paused) return network.switchboard.pause(this.targetId);
-    // Not at once: this channel may be halfway gone, and what has waited must then open the next one.
-    this.resuming = setImmediate(() => {
-      if (!signal.aborted) network.switchboard.resume(this.targetId);
-    });
-  }
-
   /** Delivery can take seconds, so the client is answered now, and hears the outcome in a report. */
   private send(message: OutgoingMessage): void {
     const { token, text, supersedes, reports } = message;
     const { chats, network } = this.connection;
     this.checkOnline();
     if (text === '') throw new TelepathyError('InvalidArgument', 'an empty message would not be shown');
-    if (supersedes && !network.courier.mayCorrect(this.targetId)) {
+    if (supersedes && !network.courier.mayCorrect(this.contact.name)) {
       throw new TelepathyError('NotCapable', `${this.targetId} would show a correction as a new message`);
     }
     const reportSuccess = (status: DeliveryStatus): void => {
       if (reports.includes('delivered')) chats.get(this.targetHandle)?.text.report({ status, token });
     };
-    network.courier.send(this.targetId, token, toWire(message), {
+    network.courier.send(this.contact.name, token, toWire(message), {
       delivered: () => reportSuccess(DeliveryStatus.Delivered),
       handedOver: () => reportSuccess(DeliveryStatus.Accepted),
       // The user may have closed the window by now, and still needs to know.
@@ -99,7 +90,7 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
 
   private sendState(state: ChannelChatState): void {
     this.checkOnline();
-    this.connection.network.courier.sendState(this.targetId, WIRE_STATES.get(state));
+    this.connection.network.courier.sendState(this.contact.name, WIRE_STATES.get(state));
   }
 
   private checkOnline(): void {

@@ -29,12 +29,14 @@ import { memberHandle } from './member-handle';
 
 /** A room that the user is in, is entering, or has been invited to. However the channel ends, the room is left. */
 export class RoomChannel extends BaseChannel<LinkLocalConnection> {
+  private readonly account = this.connection.network.unread.forRoom();
   private readonly text = this.use(
     new TextMixin({
       messageTypes: MESSAGE_TYPES,
       reports: ['failed'],
       send: (message) => this.send(message),
       pause: (paused) => (this.backlogged = paused),
+      unreadChanged: ({ bytes }) => this.account.update(bytes),
     }),
   );
   private readonly group: GroupMixin = this.use(
@@ -133,7 +135,8 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
         const handle = this.handleOf(sender);
         this.text.receive({ sender: handle, nickname: handle ? undefined : sender, token, ...fromWire(message) });
         // A member who stopped reading would hold up the whole room, so the only way to hear no more is to leave.
-        if (this.backlogged) this.drop(new RoomError('unavailable', 'too many messages are unread'));
+        const overBudget = this.connection.network.unread.isTooMuchForRoom(this.text.unread.bytes);
+        if (this.backlogged || overBudget) this.drop(new RoomError('unavailable', 'too many messages are unread'));
       },
       revealed: () => this.config.update({ private: false }),
       changed: (settings) => this.show(settings),
