@@ -18,9 +18,7 @@ describeWithPeers(['avahi-daemon'], 'DNS-SD and Avahi', () => {
     const name = 'zoë.o\\neil 🙂@here';
     const [peer, browser] = await Promise.all([Peer.start(here, name), avahi.browse()]);
     expect(await browser.find(name, ({ family }) => family === 4)).toMatchObject({ address: here.address, port: 5298 });
-    expect([here.link.ipv6, here.link.linkLocal]).toContain(
-      (await browser.find(name, ({ family }) => family === 6)).address,
-    );
+    expect(await browser.find(name, ({ family }) => family === 6)).toMatchObject({ address: here.link.ipv6 });
 
     peer.update({ msg: 'é'.repeat(200), last: '' });
     expect((await browser.find(name, ({ txt }) => 'msg' in txt)).txt).toEqual({ msg: 'é'.repeat(125), last: '' });

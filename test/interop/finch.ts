@@ -25,10 +25,10 @@ export class Finch {
     readonly log: Program,
   ) {}
 
-  static async start(host: Host) {
+  static async start(host: Host, { ipv6 = false } = {}) {
     const folder = join(host.home, '.purple');
     const log = join(host.home, 'finch.log');
-    await Promise.all([Avahi.start(host), mkdir(folder), writeFile(log, '')]);
+    await Promise.all([Avahi.start(host, { ipv6 }), mkdir(folder), writeFile(log, '')]);
     await writeFile(join(folder, 'accounts.xml'), ACCOUNTS);
     const plugin = await host.run([
       'sh',

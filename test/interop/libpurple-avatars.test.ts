@@ -8,9 +8,9 @@ describeWithPeers(['avahi-daemon', 'telepathy-haze'], "libpurple's avatars", () 
   beforeEach(async () => (lan = await Lan.start()));
   afterEach(() => lan.close());
 
-  test('one crosses each way', async () => {
+  test.each([false, true])("one crosses each way, with Avahi's IPv6 %s", async (ipv6) => {
     const [here, there] = await Promise.all([lan.addHost('here'), lan.addHost('there', { services: HAZE })]);
-    await Avahi.start(there);
+    await Avahi.start(there, { ipv6 });
     const account = { account: 'pat', 'first-name': 'Pat', 'last-name': 'Purple' };
     const pat = await (await User.request(there, there.bus.address, 'haze', account)).connect();
     const ada = await User.online(here, 'ada');

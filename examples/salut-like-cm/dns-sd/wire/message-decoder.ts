@@ -92,7 +92,7 @@ function nameAt(bytes: Buffer, start: number): string | undefined {
 
 function recordAt(bytes: Buffer, { name, type, start, end }: Entry): DnsRecord | undefined {
   try {
-    const { ttl, flush, data } = dnsPacket.answer.decode(bytes, start);
+    const { ttl, flush, data } = dnsPacket.answer.decode(bytes.subarray(0, end), start);
     // dns-packet reads what the type should have, whatever length the record gives.
     if (dnsPacket.answer.decode.bytes !== end - start) return undefined;
     if (type === 'NULL' && (data as Buffer).length > MAX_ATTACHMENT_BYTES) return undefined;

@@ -78,3 +78,16 @@ test('a flood of instances leaves the known ones', () => {
   expect(cache.get(type)).toHaveLength(MAX_INSTANCES);
   expect(cache.get(type)[0].data).toBe('0.local');
 });
+
+test.each([
+  ['instances', MAX_INSTANCES, (n: number) => ({ name: 'type.local', type: 'PTR', data: `${n}.local` }) as const],
+  ['addresses', 40, (n: number) => ({ name: 'host.local', type: 'A', data: `10.0.1.${n}` }) as const],
+  ['bytes', 100, (n: number) => ({ name: `${n}.local`, type: 'NULL', data: 'x'.repeat(60_000) }) as const],
+])('a host that has taken all %s gives way to another', (_, count, make) => {
+  const records = Array.from({ length: 2 * count + 1 }, (_, n) => ({ ...make(n), ttl: 99, flush: false }));
+  for (const record of records) cache.pin(questionKey(record));
+  hear(records.slice(1, count + 1), 'greedy');
+  hear([records[0]], 'modest');
+  hear(records.slice(count + 1), 'greedy');
+  expect(cache.get(records[0]).filter(({ source }) => source === 'modest')).toHaveLength(1);
+});

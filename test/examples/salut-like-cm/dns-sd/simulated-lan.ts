@@ -67,9 +67,9 @@ export class SimulatedHost implements Network {
     this.dnsSd = new MulticastDnsSd(name, this, clock);
   }
 
-  plug(lan: SimulatedLan, address: string) {
+  plug(lan: SimulatedLan, address: string, name = lan.name) {
     const transport = {
-      interface: lan.name,
+      interface: name,
       family: 'IPv4' as const,
       loopback: false,
       addresses: [address],
