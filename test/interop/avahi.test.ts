@@ -29,7 +29,11 @@ describeWithPeers(['avahi-daemon'], 'DNS-SD and Avahi', () => {
   test("we follow Avahi's service from announcement to goodbye", async () => {
     const service = await avahi.publish({ name: 'jane.doe@there', port: 7, txt: { Nick: Buffer.from([0x4a, 0xff]) } });
     const peer = await Peer.start(here, 'ada');
-    await peer.sees('jane.doe@there lan0 IPv4', { port: 7, txt: { nick: 'J\ufffd' }, addresses: [there.address] });
+    await peer.sees('jane.doe@there lan0 IPv4', {
+      port: 7,
+      txt: { nick: Buffer.from([0x4a, 0xff]).toJSON() },
+      addresses: [there.address],
+    });
     await peer.sees('jane.doe@there lan0 IPv6', { addresses: [there.link.ipv6] });
     await service.update({ msg: 'a=b\nc' });
     await peer.sees('jane.doe@there lan0 IPv4', { txt: { msg: 'a=b\nc' } });

@@ -6,7 +6,8 @@ import { type Host, type Program, waitUntil } from '../../../lab';
 
 interface Sighting {
   port?: number;
-  txt?: Record<string, string>;
+  /** Bytes that are not UTF-8 come as a Buffer's JSON. */
+  txt?: Record<string, string | object>;
   addresses?: string[];
 }
 
