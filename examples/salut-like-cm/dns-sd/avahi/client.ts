@@ -1,12 +1,12 @@
 import { Bus, onAbort } from 'telepathy-ts';
 import { RemoteObject } from 'telepathy-ts/client';
 import { Slots } from '../../scheduling/slots';
-import { Server, type EntryGroup, type RecordBrowser } from './api';
+import { AVAHI, Server, type EntryGroup, type RecordBrowser } from './api';
 
 /** Avahi allows a client 1,024 objects, but each takes a match rule too, and a system bus allows 512 of those. */
 const MAX_OBJECTS = 500;
-/** A system bus lets a connection wait for 128 replies. */
-const MAX_CALLS = 64;
+/** A system bus lets a connection wait for 128 replies. Avahi is the one host that we call, and has half. */
+const CALLS = { total: 128, perHost: 64 };
 
 export function connectToSystemBus(): Promise<Bus> {
   return Bus.connect(process.env.DBUS_SYSTEM_BUS_ADDRESS || 'unix:path=/var/run/dbus/system_bus_socket');
@@ -17,7 +17,7 @@ export class Client {
   /** Settles when the connection has closed. */
   readonly closed: Promise<void>;
   private readonly server: Promise<RemoteObject>;
-  private readonly calls = new Slots(MAX_CALLS);
+  private readonly calls = new Slots(CALLS);
   private objects = 0;
 
   /** @param owner - Avahi's unique name, so that no call meant for this run reaches the next. */
@@ -35,7 +35,7 @@ export class Client {
 
   /** Runs a job that makes one call at a time. Jobs start in order. */
   run<Result>(job: (server: RemoteObject) => Promise<Result>): Promise<Result> {
-    return this.calls.run(async () => job(await this.server));
+    return this.calls.run(AVAHI, async () => job(await this.server));
   }
 
   nameOfInterface(index: number): Promise<string> {
