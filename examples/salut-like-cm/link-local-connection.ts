@@ -11,7 +11,7 @@ import {
   type ConnectResult,
 } from 'telepathy-ts';
 import { Network } from './network/network';
-import { publishedName, type parameters } from './parameters';
+import { dnsSdOptions, publishedName, type parameters } from './parameters';
 import { decodeInvitation, type Invitation } from './rooms/invitation';
 import { isRoomName, ROOM_NAME_RULE } from './rooms/room-name';
 import { ChatChannel } from './telepathy/chats/chat-channel';
@@ -19,6 +19,7 @@ import { FileManager } from './telepathy/files/file-manager';
 import { RoomListChannel } from './telepathy/rooms/room-list-channel';
 import { RoomManager } from './telepathy/rooms/room-manager';
 import { Roster } from './telepathy/roster/roster';
+import { telepathyErrorOf } from './telepathy/telepathy-error-of';
 import { ContactStreamManager } from './telepathy/tubes/contact-stream-manager';
 import { ROOM_STREAM_TUBES } from './telepathy/tubes/room-stream-channel';
 import { Sugar } from './telepathy/sugar/sugar';
@@ -59,6 +60,7 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     return (this.opened ??= new Network(
       { message: (received) => this.receive(received), renamed: (name) => this.rename(name) },
       this.signal,
+      dnsSdOptions(this.parameters),
     ));
   }
 
@@ -78,7 +80,9 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     });
     this.sugar.start(this.network);
     this.roster.start();
-    const selfId = await this.network.join(publishedName(this.parameters));
+    const selfId = await this.network.join(publishedName(this.parameters)).catch((error: unknown) => {
+      throw telepathyErrorOf(error);
+    });
     this.roster.joined(selfId);
     return { selfId };
   }

@@ -3,10 +3,10 @@ import { ContactManager } from '../contacts/contact-manager';
 import { PRESENCE_SERVICE, profileFromTxt, txtFromProfile, type Profile } from '../contacts/profile';
 import { Courier } from '../delivery/courier';
 import { UnreadBudget } from '../delivery/unread-budget';
-import type { Publication, Txt } from '../dns-sd/dns-sd';
-import { openDnsSd } from '../dns-sd/open-dns-sd';
+import type { DnsSd, Publication, Txt } from '../dns-sd/dns-sd';
+import { openDnsSd, type DnsSdOptions } from '../dns-sd/open-dns-sd';
 import { decodeTxt, encodeTxt } from '../dns-sd/txt-codec';
-import { openGroupSocket } from '../rooms/group-socket';
+import { groupSockets } from '../rooms/group-socket';
 import { RoomDirectory } from '../rooms/room-directory';
 import { Rooms } from '../rooms/rooms';
 import { systemClock } from '../scheduling/clock';
@@ -30,16 +30,16 @@ export interface NetworkListener {
 
 /** One user's place on the LAN: their announcement, the contacts that they see, their streams and their rooms. */
 export class Network {
-  readonly dnsSd = openDnsSd();
+  readonly dnsSd: DnsSd;
   readonly contacts: ContactManager;
   readonly switchboard: Switchboard;
   readonly capabilities: PeerCapabilities;
   readonly courier: Courier;
   readonly unread: UnreadBudget;
   readonly activities: Activities;
-  readonly directory = new RoomDirectory(this.dnsSd);
-  readonly rooms = new Rooms({ directory: this.directory, openSocket: openGroupSocket, clock: systemClock });
-  readonly tubes = new Tubes(this.rooms, systemClock);
+  readonly directory: RoomDirectory;
+  readonly rooms: Rooms;
+  readonly tubes: Tubes;
   readonly dataLinks: DataLinks;
   readonly roomStreams: RoomStreams;
 
@@ -51,7 +51,12 @@ export class Network {
   constructor(
     private readonly listener: NetworkListener,
     private readonly signal: AbortSignal,
+    options: DnsSdOptions = {},
   ) {
+    this.dnsSd = openDnsSd(options);
+    this.directory = new RoomDirectory(this.dnsSd);
+    this.rooms = new Rooms({ directory: this.directory, openSocket: groupSockets(options), clock: systemClock });
+    this.tubes = new Tubes(this.rooms, systemClock);
     this.contacts = new ContactManager(this.dnsSd, signal);
     this.switchboard = new Switchboard({
       contacts: this.contacts,
