@@ -125,7 +125,9 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
       },
       joined: (names) => this.group.update({ members: this.handlesOf(names) }),
       left: (names, why) => {
-        const removed = this.handlesOf(names);
+        // Members whose names differ only in case have one handle.
+        const staying = this.handlesOf([...(this.room?.members ?? [])]);
+        const removed = this.handlesOf(names).filter((handle) => !staying.includes(handle));
         if (why === 'left') return removed.forEach((actor) => this.group.update({ removed: [actor], actor }));
         this.group.update({ removed, reason: Reason.Offline });
         // A room notices a crash long before DNS-SD does.

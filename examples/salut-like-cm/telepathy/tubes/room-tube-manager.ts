@@ -7,7 +7,6 @@ import {
   type BaseChannel,
   type ChannelInit,
   type ChannelRequest,
-  type Handle,
   type Requestable,
 } from 'telepathy-ts';
 import type { LinkLocalConnection } from '../../link-local-connection';
