@@ -81,6 +81,12 @@ export class Courier {
     this.outboxOf(contact).addNote(this.address(contact, encodeChat({ state })));
   }
 
+  /** Sends a `<message>` that is not chat, as the switchboard would, but never too early for a Salut. */
+  async post(contact: string, stanza: Element): Promise<void> {
+    if (!this.meetings.isSalut(contact)) return this.context.switchboard.send(contact, stanza);
+    (await this.meetings.open(contact)).write(this.address(contact, stanza));
+  }
+
   /** Takes what a `<message>` on `line` said, and calls `show` unless that is no news to the user. */
   receive(contact: string, line: Line, chat: ReceivedChat, show: ShowChat): void {
     const { id, message, bounce, confirms, wantsReceipt } = chat;

@@ -15,7 +15,7 @@ const SALUT_NODE = 'http://telepathy.freedesktop.org/caps';
 export interface MeetingContext {
   readonly contacts: Pick<ContactManager, 'get' | 'watch' | 'ownName' | 'spellingOf'>;
   readonly capabilities: Pick<PeerCapabilities, 'of'>;
-  readonly switchboard: Pick<Switchboard, 'line'>;
+  readonly switchboard: Pick<Switchboard, 'line' | 'send'>;
   readonly clock: Clock;
 }
 
@@ -59,7 +59,7 @@ export class SalutMeetings {
   }
 
   /** Our own daemons announce the same node, and have always had chat states. */
-  private isSalut(name: string): boolean {
+  isSalut(name: string): boolean {
     const { contacts, capabilities } = this.context;
     return contacts.get(name)?.profile.capsNode === SALUT_NODE && !capabilities.of(name)?.has(NS.chatStates);
   }

@@ -235,12 +235,13 @@ export class XmppStream implements Line {
       return true;
     }
     if (this.room) return this.room.granted;
-    const room = (this.room = { turn: new Lifetime(this.signal), granted: false });
+    const room = { turn: new Lifetime(this.signal), granted: false };
+    this.room = room;
     this.awaitRoom(this.route.remoteAddress, room.turn.signal, () => {
       room.granted = true;
       this.deliver();
     });
-    return this.room.granted;
+    return room.granted;
   }
 
   private endInput(): void {

@@ -3,6 +3,7 @@ import { MAX_IDS, MAX_IDS_IN_ALL, RecentIds } from '../../../../examples/salut-l
 import { MEETING_TIME } from '../../../../examples/salut-like-cm/delivery/salut-meetings';
 import { ContactManager } from '../../../../examples/salut-like-cm/contacts/contact-manager';
 import { decodeChat } from '../../../../examples/salut-like-cm/xmpp/chat-message';
+import { xml } from '../../../../examples/salut-like-cm/xmpp/element';
 import { NS } from '../../../../examples/salut-like-cm/xmpp/namespaces';
 import { parseDocument } from '../../../../examples/salut-like-cm/xmpp/stream-parser';
 import { ScriptedDnsSd, serviceOf } from '../contacts/scripted-dns-sd';
@@ -23,7 +24,7 @@ function scene(features: string[] | undefined, node = 'other') {
     return lines.at(-1)!;
   };
   const capabilities = { of: () => features && new Set(features) };
-  const courier = new Courier({ contacts, capabilities, switchboard: { line }, clock }, signal);
+  const courier = new Courier({ contacts, capabilities, switchboard: { line, send: jest.fn() }, clock }, signal);
   contacts.start('ada');
   dns.announce(serviceOf('bob'), { txt: { node } });
   const [shown, failures] = [[] as string[], [] as string[]];
@@ -107,15 +108,16 @@ test.each([
 describe('meeting a Salut', () => {
   const NODE = 'http://telepathy.freedesktop.org/caps';
 
-  test('chat waits, and then takes a new line in place of the early one', async () => {
+  test('chat and invitations wait, and then take a new line in place of the early one', async () => {
     const { clock, lines, courier, say } = scene([], NODE);
     lines[0].anonymous = true;
     courier.sendState('bob', 'composing');
+    void courier.post('bob', xml('message'));
     await say('a');
     await clock.advanceAsync(MEETING_TIME - 1);
     expect(lines).toHaveLength(1);
     await clock.advanceAsync(1);
-    expect(lines.map(({ texts }) => texts.length)).toEqual([0, 1]);
+    expect(lines.map(({ texts }) => texts.length)).toEqual([0, 2]);
   });
 
   test.each([{ anonymous: true, used: true }, { anonymous: false }])(
