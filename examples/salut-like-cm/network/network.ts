@@ -14,6 +14,7 @@ import { DataLinks } from '../tubes/stream/data-links';
 import { RoomStreams } from '../tubes/stream/room-streams';
 import { Tubes } from '../tubes/tubes';
 import { capsVersionOf, featuresOf, serveDiscoInfo, type DiscoInfo } from '../xmpp/disco-info';
+import type { Element } from '../xmpp/element';
 import type { Received } from '../xmpp/peer';
 import { PeerCapabilities, type Features } from '../xmpp/peer-capabilities';
 import { Switchboard } from '../xmpp/switchboard';
@@ -64,7 +65,8 @@ export class Network {
       message: (received) => listener.message(received),
     });
     const { dnsSd, contacts, switchboard, rooms } = this;
-    this.activities = new Activities({ dnsSd, contacts, switchboard, rooms, clock: systemClock }, signal);
+    const send = (contact: string, stanza: Element): Promise<void> => this.courier.post(contact, stanza);
+    this.activities = new Activities({ dnsSd, contacts, switchboard: { send }, rooms, clock: systemClock }, signal);
     const { iq } = this.switchboard;
     this.capabilities = new PeerCapabilities({ contacts, iq, streams: switchboard, guess: guessFeatures }, signal);
     serveDiscoInfo(iq, () => this.software);
