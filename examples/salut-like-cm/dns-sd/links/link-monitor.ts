@@ -38,8 +38,8 @@ export class LinkMonitor {
       listener(links, change, others);
     };
     if (this.watchers.size === 0) {
+      this.lookLater(this.wallTime());
       this.look();
-      this.lookLater();
     }
     this.watchers.add(watcher);
     onAbort(signal, () => {
@@ -49,12 +49,13 @@ export class LinkMonitor {
     return survey();
   }
 
-  private lookLater(): void {
-    const since = this.wallTime();
+  private lookLater(since: number): void {
     this.stop = this.clock.after(POLL_INTERVAL, () => {
-      const slept = this.wallTime() - since > SLEEP;
+      // One reading ends this interval and starts the next, so that no sleep falls between them.
+      const now = this.wallTime();
+      const slept = now - since > SLEEP;
+      this.lookLater(now);
       const changed = this.look();
-      this.lookLater();
       if (slept || changed)
         for (const watcher of [...this.watchers]) if (this.watchers.has(watcher)) watcher(slept ? 'wake' : 'links');
     });
