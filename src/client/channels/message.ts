@@ -11,7 +11,7 @@ export interface Message {
   readonly text: string;
   readonly token?: string;
   readonly sent?: Date;
-  /** In the `sent` event: true if a report of its delivery was asked for, and the connection manager took that on. */
+  /** In the `sent` event: whether the connection manager heeded `reportDelivery`, as far as its `reports` go. */
   readonly reportDelivery?: boolean;
   /** The message as it crossed the bus, for what the other fields leave out. */
   readonly parts: readonly MessagePart[];

@@ -47,6 +47,12 @@ test('a failure is reported with its token, error and echo', async () => {
   expect(report).toMatchObject({ token, error: { code: 'Offline', message: 'gone' }, echo: { text: 'hello' } });
 });
 
+test.each([true, false])('a sent message says whether a report was asked for: %s', async (reportDelivery) => {
+  const { channel } = await chatWithBob();
+  const [[sent], token] = await Promise.all([channel.once('sent'), channel.send('hello', { reportDelivery })]);
+  expect(sent).toMatchObject({ token, reportDelivery });
+});
+
 test('closing respawns with exactly what was not acknowledged', async () => {
   const { channel, chat, bob, connection } = await chatWithBob();
   for (const text of ['read', 'unread']) chat.text.receive({ sender: bob, text });
