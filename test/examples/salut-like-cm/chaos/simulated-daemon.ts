@@ -1,3 +1,4 @@
+import { Lifetime } from '../../../../src';
 import { Network } from '../../../../examples/salut-like-cm/network/network';
 import { ownFeatures } from '../../../../examples/salut-like-cm/telepathy/roster/capabilities';
 import { decodeChat } from '../../../../examples/salut-like-cm/xmpp/chat-message';
@@ -7,7 +8,7 @@ import type { Ledger, Verdict } from './ledger';
 /** All of the daemon below its Telepathy objects, from multicast DNS to receipts, on a simulated laptop. */
 export class SimulatedDaemon {
   private network?: Network;
-  private connection = new AbortController();
+  private connection = new Lifetime();
 
   constructor(
     readonly laptop: Laptop,
@@ -28,7 +29,7 @@ export class SimulatedDaemon {
   }
 
   start() {
-    const { signal } = (this.connection = new AbortController());
+    const { signal } = (this.connection = new Lifetime());
     this.laptop.run(() => {
       const network: Network = new Network(
         {
