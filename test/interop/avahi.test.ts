@@ -31,7 +31,7 @@ describeWithPeers(['avahi-daemon'], 'DNS-SD and Avahi', () => {
     const peer = await Peer.start(here, 'ada');
     await peer.sees('jane.doe@there lan0 IPv4', {
       port: 7,
-      txt: { nick: Buffer.from([0x4a, 0xff]).toJSON() },
+      txt: { nick: { type: 'Buffer', data: [0x4a, 0xff] } },
       addresses: [there.address],
     });
     await peer.sees('jane.doe@there lan0 IPv6', { addresses: [there.link.ipv6] });
