@@ -58,10 +58,16 @@ export class History {
     await this.clock.advanceAsync(longest + VERDICT_TIME);
   }
 
-  /** Has each send one more message, and gives the verdicts. */
+  /** Has each write again once they have met, and gives the verdicts. */
   async lastWords() {
     const haveMet = () => this.daemons.every((daemon) => daemon.sees(this.partnerOf(daemon)));
     for (let waited = 0; waited < MEETING_TIME && !haveMet(); waited += 1000) await this.clock.advanceAsync(1000);
+    // A stream can outlive the daemon at its other end unnoticed, and the message that finds this out is reported.
+    await this.exchange();
+    return this.exchange();
+  }
+
+  private async exchange() {
     const texts = this.daemons.map((daemon) => daemon.say(this.partnerOf(daemon)));
     await this.clock.advanceAsync(VERDICT_TIME);
     return texts.map((text) => text && this.ledger.verdictOf(text));
