@@ -64,7 +64,9 @@ export class SiReceiver {
   private awaitDirections(key: string, signal: AbortSignal): Promise<Directions> {
     const given = new Promise<Directions>((resolve) => this.accepted.set(key, resolve));
     onAbort(signal, () => this.accepted.delete(key));
-    return within({ clock: this.context.clock, timeout: STEP_TIMEOUT, signal }, 'address from the sender', given);
+    const patience = { clock: this.context.clock, timeout: STEP_TIMEOUT, signal };
+    // libpurple cancels an offer without a word, and then ignores its acceptance.
+    return within(patience, 'address from the sender', given, 'stopped');
   }
 
   private async follow(directions: Directions, sid: string, signal: AbortSignal): Promise<Socket> {

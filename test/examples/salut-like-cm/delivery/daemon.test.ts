@@ -12,7 +12,7 @@ describeWithPeers([], 'delivery between two daemons', () => {
     const [one, two] = await Promise.all([lan.addHost('one'), lan.addHost('two')]);
     const [ada, bob] = await Promise.all([User.online(one, 'ada'), User.online(two, 'bob')]);
     await Promise.all([ada.sees(bob.id), bob.sees(ada.id)]);
-    return { two, ada, bob, chat: await ada.open(bob.id) };
+    return { one, two, ada, bob, chat: await ada.open(bob.id) };
   }
 
   test('a correction supersedes its original, and only a client that asks hears of delivery', async () => {
@@ -31,6 +31,17 @@ describeWithPeers([], 'delivery between two daemons', () => {
       { 'delivery-token': correction, 'delivery-status': DeliveryStatus.Delivered },
     ]);
   }, 60_000);
+
+  test('an invitation that is refused still shows its text', async () => {
+    const { one, two, ada } = await pair();
+    const stream = await two.dial(one.address, 5298);
+    stream.write(
+      `<stream:stream xmlns='jabber:client' xmlns:stream='http://etherx.jabber.org/streams' from='bob@two' to='ada@one'>
+      <message><body>Come to the den</body><invite xmlns='http://telepathy.freedesktop.org/xmpp/clique'>
+      <roomname>den</roomname><address>not a group</address><port>5000</port></invite></message>`,
+    );
+    expect(await ada.receives()).toMatchObject([{ content: 'Come to the den', 'message-sender-id': 'bob@two' }]);
+  });
 
   test('a disconnection reports what is unconfirmed, and nothing else', async () => {
     const { two, ada, bob, chat } = await pair();

@@ -25,12 +25,13 @@ afterEach(() => transfer.abort());
 async function receiver() {
   const { ada, bob } = await acquaintances();
   const { signal } = transfer;
+  const failures: string[] = [];
   const outcome = new Promise<string>((resolve) => {
     const show: ShowOffer = (_, offer) => {
       const own = new Lifetime(signal);
       void offer
         .accept((bytes) => text(bytes).then(resolve), own.signal)
-        .catch(({ message }) => resolve(message))
+        .catch(({ reason, message }) => (failures.push(reason), resolve(message)))
         .finally(() => own.abort());
       return { signal: own.signal, withdraw: jest.fn() };
     };
@@ -41,7 +42,7 @@ async function receiver() {
       () => 'result',
       ({ condition }) => condition,
     );
-  return { ada, outcome, ask };
+  return { ada, outcome, failures, ask };
 }
 
 describe('over HTTP', () => {
@@ -179,6 +180,13 @@ describe('over SOCKS5', () => {
     await ada.clock.advanceAsync(delay);
     await direct(['127.0.0.1'], (await callee('bob', serve)).port);
     expect(await outcome).toBe(expected);
+  });
+
+  test('an accepted offer that the sender no longer answers was stopped by them', async () => {
+    const { ada, failures, outcome } = await accepted();
+    await ada.clock.advanceAsync(STEP_TIMEOUT);
+    await outcome;
+    expect(failures).toEqual(['stopped']);
   });
 
   test('a handshake of any bytes ends in a refusal', async () => {
