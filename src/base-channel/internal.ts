@@ -31,6 +31,7 @@ export const notifyConnected = Symbol('notifyConnected');
 export const offer = Symbol('offer');
 export const open = Symbol('open');
 export const protocolImplementations = Symbol('protocolImplementations');
+export const refold = Symbol('refold');
 export const register = Symbol('register');
 export const rename = Symbol('rename');
 export const requestChannel = Symbol('requestChannel');

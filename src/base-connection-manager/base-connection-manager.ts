@@ -45,6 +45,8 @@ export abstract class BaseConnectionManager extends EventEmitter<ConnectionManag
 
   /** By bus name, from when that is requested until it is released. */
   readonly #table = new Map<string, BaseConnection>();
+  /** The bus name that each connection would have if no other account had the same public name. */
+  readonly #plainNames = new WeakMap<BaseConnection, string>();
   readonly #lifetime = new Lifetime();
   #objects?: ReadonlyMap<string, ProtocolObject>;
   #extras?: ReadonlyMap<string, Served>;
@@ -149,18 +151,26 @@ export abstract class BaseConnectionManager extends EventEmitter<ConnectionManag
     const { bus, name } = this.#registration as Registration;
     const parsed = parseParameters(protocol.parameters, given);
     const account = protocol.identifyAccount(parsed.parameters) ?? `connection${++this.#unnamedAccounts}`;
-    const busName = connectionBusName(name, protocol.name, account);
+    const plainName = connectionBusName(name, protocol.name, account);
+    const namesakes = (): BaseConnection[] =>
+      this.connections.filter((each) => this.#plainNames.get(each) === plainName);
     const exists = new TelepathyError('NotAvailable', `there is already a connection for '${account}'`);
 
     // Mission Control reconnects as soon as it sees Disconnected, while the old connection may still be saying goodbye.
-    const previous = this.#table.get(busName);
-    if (previous?.signal.aborted) await goneFromBus(previous);
-    if (this.#table.has(busName)) throw exists;
+    const leaving = namesakes().filter(({ signal }) => signal.aborted);
+    if (leaving.length > 0) await Promise.all(leaving.map(goneFromBus));
+    if (namesakes().some(({ parameters }) => protocol[hook.sameAccount]?.(parameters, parsed.parameters) ?? true))
+      throw exists;
     this.#lifetime.signal.throwIfAborted();
+
+    let busName = plainName;
+    for (let ordinal = 2; this.#table.has(busName); ordinal++)
+      busName = connectionBusName(name, protocol.name, account, ordinal);
 
     const connection = new protocol.connection({ protocol, busName, ...parsed });
     putOnBus(connection, bus);
     this.#table.set(busName, connection);
+    this.#plainNames.set(connection, plainName);
     void goneFromBus(connection).then(() => {
       this.#table.delete(busName);
       if (this.#table.size === 0) this.#tell('noMoreConnections');

@@ -59,8 +59,14 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   readonly parameters: ParameterValues<S>;
   /** The names of the parameters that the client gave, as opposed to those that took their default. */
   readonly givenParameters: ReadonlySet<string>;
-  readonly contactHandles: HandleRepository = new HandleRepository((id) => this.normalizeContact(id));
-  readonly roomHandles: HandleRepository = new HandleRepository((id) => this.normalizeRoom(id));
+  readonly contactHandles: HandleRepository = new HandleRepository(
+    (id) => this.normalizeContact(id),
+    (id) => this.#fold(id, HandleType.Contact),
+  );
+  readonly roomHandles: HandleRepository = new HandleRepository(
+    (id) => this.normalizeRoom(id),
+    (id) => this.#fold(id, HandleType.Room),
+  );
 
   readonly #protocol: ConnectionInit['protocol'];
   readonly #lifetime = new Lifetime();
@@ -183,6 +189,13 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
     return id;
   }
 
+  /**
+   * For a server that takes several identifiers for one name: returns the key that they share. They then have one handle,
+   * whose identifier is the first that was met. It gets a normalized identifier of a contact or a room, and must not
+   * throw. Call `refoldHandles` whenever its rule changes.
+   */
+  protected [hook.foldId]?(id: string, type: HandleType): string;
+
   /** Changes the user's own identifier, as when the server renames them. Their presence and avatar move with it. */
   protected setSelfId(id: string): void {
     const handle = this.contactHandles.ensure(id);
@@ -262,6 +275,16 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
     notifyEach([...this.#requests.channelMixins, ...this.#mixins], (mixin) => mixin[hook.renamed]?.(from, to));
   }
 
+  /** @internal */
+  [internal.refold](): void {
+    const channels = [...this.#requests.channels.values()];
+    const targets = (type: HandleType): Handle[] =>
+      channels.filter(({ targetHandleType }) => targetHandleType === type).map(({ targetHandle }) => targetHandle);
+    this.roomHandles.refold(targets(HandleType.Room));
+    const merged = this.contactHandles.refold([...(this.#self ? [this.#self] : []), ...targets(HandleType.Contact)]);
+    for (const [from, to] of merged) this[internal.rename](from, to);
+  }
+
   /** @internal Puts the connection on a bus where its name has been acquired. */
   [internal.register](bus: Bus): void {
     this.#registration = { bus, exported: bus.export(this.objectPath, [this.#dbus, ...this.#served.values()]) };
@@ -272,6 +295,11 @@ export abstract class BaseConnection<S extends TypedParameters = TypedParameters
   [internal.whenOnBus](action: (bus: Bus) => void): void {
     if (this.#registration) action(this.#registration.bus);
     else this.#awaitingBus.push(action);
+  }
+
+  #fold(id: string, type: HandleType): string {
+    const fold = this[hook.foldId];
+    return fold ? fold.call(this, id, type) : id;
   }
 
   #repositoriesFor(mixin: ConnectionMixin): (readonly [HandleType, HandleRepository])[] {

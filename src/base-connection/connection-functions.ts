@@ -8,10 +8,19 @@ import type { Handle } from '../handles/handle-repository';
 import type { RequestableChannelClass } from '../spec/generated/connection-interface-requests';
 import type { VariantMap } from '../spec/variant';
 import { BaseConnection } from './base-connection';
+import { managerIn } from './connection-name';
 
 /** The bus that a connection is on. It has none until its constructor has returned, and this throws. */
 export function busOf(connection: ChannelConnection): Bus {
   return asConnection(connection)[internal.bus];
+}
+
+/**
+ * The name that a connection's manager runs under: its own, or that of the one it stands in for. The sample connection
+ * has no manager and gets `unused`, so what a connection offers must not depend on this.
+ */
+export function managerNameOf(connection: ChannelConnection): string {
+  return managerIn(asConnection(connection).busName);
 }
 
 /** The kinds of channel that clients can request of the connection. */
@@ -51,6 +60,14 @@ export function contactAttributesReply(
 export function renameContact(connection: BaseConnection, from: Handle, to: Handle): void {
   connection.contactHandles.check([from, to]);
   if (from !== to) connection[internal.rename](from, to);
+}
+
+/**
+ * Applies a changed `hook.foldId` to the handles that exist. Where several now stand for one name, the user's own stays,
+ * or else one that has a channel, or else the oldest. The others remain valid; contacts move as by `renameContact`.
+ */
+export function refoldHandles(connection: BaseConnection): void {
+  connection[internal.refold]();
 }
 
 /** @internal Channels know their connection by an interface, because its class stands in a later layer. */

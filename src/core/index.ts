@@ -65,6 +65,8 @@ export {
   busOf,
   channelClassesOf,
   contactAttributesReply,
+  managerNameOf,
+  refoldHandles,
   renameContact,
   requestChannel,
 } from '../base-connection/connection-functions';

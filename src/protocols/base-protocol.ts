@@ -1,3 +1,4 @@
+import * as hook from '../base-channel/hook';
 import type { BaseConnection, ConnectionInit } from '../base-connection/base-connection';
 import type { ParameterValues } from '../base-connection/parameter-values';
 import { TelepathyError } from '../bus/errors';
@@ -49,4 +50,10 @@ export abstract class BaseProtocol<S extends ParameterSpecs = ParameterSpecs> {
     const { account } = parameters as { account?: unknown };
     return typeof account === 'string' ? account : undefined;
   }
+
+  /**
+   * For accounts that only a secret tells apart. Called when a client asks for a connection whose `identifyAccount` is
+   * that of one which exists: return false to allow both. It cannot be async, and a throw fails the client's call.
+   */
+  [hook.sameAccount]?(existing: ParameterValues<S>, requested: ParameterValues<S>): boolean;
 }
