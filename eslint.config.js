@@ -16,6 +16,7 @@ const MIXINS = [
   'file-transfer',
   'authentication',
   'contact-mixins',
+  'irc-command',
   'sidecars',
   'tubes',
 ];

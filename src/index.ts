@@ -9,6 +9,7 @@ export * from './room-mixins';
 export * from './file-transfer';
 export * from './authentication';
 export * from './contact-mixins';
+export * from './irc-command';
 export * from './sidecars';
 export * from './tubes';
 
