@@ -1,9 +1,11 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from 'node:v8';
-import { BaseConnectionManager, BaseProtocol, runConnectionManager, type ParameterValues } from 'telepathy-ts';
+import { BaseConnectionManager, BaseProtocol, hook, runConnectionManager, type ParameterValues } from 'telepathy-ts';
 import { IrcConnection } from './irc-connection';
-import { checkNick, foldCase } from './names';
+import { checkNick } from './names';
 import { parameters } from './parameters';
+
+type Account = ParameterValues<typeof parameters>;
 
 class IrcProtocol extends BaseProtocol<typeof parameters> {
   readonly name = 'irc';
@@ -13,14 +15,21 @@ class IrcProtocol extends BaseProtocol<typeof parameters> {
   override readonly icon = 'im-irc';
   override readonly vCardField = 'x-irc';
 
-  /** Only what every server's case mapping agrees on. */
+  /** Polari takes an identifier to be the nick in lower case, whatever the server's case mapping. */
   override normalizeContact(id: string): string {
-    return foldCase(checkNick(id));
+    return checkNick(id).toLowerCase();
   }
 
   /** A bouncer serves several networks under one nick, and tells them apart by the user name. */
-  override identifyAccount({ account, server, port, username }: ParameterValues<typeof parameters>): string {
-    return foldCase(`${account}@${server}:${port}`) + (username ? `/${username}` : '');
+  override identifyAccount({ account, server, port, username }: Account): string {
+    const address = `${account}@${server}:${port}`.replace(/[A-Z]/g, (capital) => capital.toLowerCase());
+    return username ? `${address}/${username}` : address;
+  }
+
+  /** Or by the password, as in `ada/network:secret`. One that the user has yet to be asked for may be any. */
+  override [hook.sameAccount](existing: Account, requested: Account): boolean {
+    const prompts = (account: Account): boolean => account['password-prompt'] && !account.password;
+    return !prompts(existing) && !prompts(requested) && (existing.password ?? '') === (requested.password ?? '');
   }
 }
 

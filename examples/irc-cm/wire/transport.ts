@@ -37,7 +37,7 @@ export class Transport extends EventEmitter {
   /** Every line passes here, so no text from anywhere can end its line and start a command. */
   writeLine(line: string): void {
     if (this.socket.writableLength > MAX_UNSENT_BYTES) return this.fail('the server has stopped reading');
-    if (this.socket.writable) this.socket.write(this.charset.encode(`${line.replace(/[\r\n\0]+/g, ' ')}\r\n`));
+    if (this.socket.writable) this.socket.write(this.charset.encodeLine(line));
   }
 
   setEncoding(): boolean {
