@@ -6,7 +6,8 @@ import { TelepathyError, type FileInfo, type IncomingFileOptions } from '../../.
 import { ClientFactory, Connection, describeFile, FileHashType, FileTransferState as State } from '../../../src/client';
 import type { FileTransferChannel } from '../../../src/client';
 import { chooseSocket } from '../../../src/client/channels/transfer-socket';
-import { availableSocketTypes, listenForClient } from '../../../src/file-transfer/client-socket';
+import { listenForClient } from '../../../src/file-transfer/client-socket';
+import { availableSocketTypes } from '../../../src/file-transfer/local-socket';
 import { useServices } from '../../support/service';
 import { ServedFiles, useFolder } from './served-files';
 

@@ -28,6 +28,7 @@ test('an interface with multicast off is left alone', async () => {
   await shell(one, 'mount -t sysfs sysfs /sys; ip link set lan1 multicast off');
   const [ada, bob] = await Promise.all([Peer.start(one, 'ada'), Peer.start(two, 'bob')]);
   await Promise.all([ada.sees('bob lan0 IPv4', { port: 5298 }), bob.sees('ada lan0 IPv4', { port: 5298 })]);
+  await Promise.all(['IPv4', 'IPv6'].map((family) => bob.sees(`bob lan1 ${family}`, { port: 5298 })));
   expect([...ada.roster.keys(), ...bob.roster.keys()].filter((key) => key.includes('lan1')).sort()).toEqual([
     'bob lan1 IPv4',
     'bob lan1 IPv6',
