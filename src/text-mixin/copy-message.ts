@@ -45,7 +45,7 @@ export function copyDated(given: MessageSentElsewhere): MessageSentElsewhere & D
 
 export function copyReport(given: DeliveryReport): CheckedReport {
   checkField('report', given, OBJECT);
-  const { status, token, error, echo } = given;
+  const { status, token, error, echo, text } = given;
   checkField('report.status', status, STATUS);
   if (error) checkField('report.error', error, ERROR);
   return {
@@ -53,6 +53,7 @@ export function copyReport(given: DeliveryReport): CheckedReport {
     token: token ? checked('report.token', token, 's') : undefined,
     error: error ? { code: error.code, dbusName: error.dbusName, message: error.message } : undefined,
     echo: echo ? copyDraft('report.echo', echo) : undefined,
+    text: text ? checked('report.text', text, 's') : '',
   };
 }
 

@@ -62,7 +62,8 @@ export function pendingParts({ id, senderId, received, message, report, rescued 
   if (message.nickname) header['sender-nickname'] = new Variant('s', message.nickname);
   if (message.scrollback) header.scrollback = TRUE;
   if (rescued) header.rescued = TRUE;
-  return report ? [withReport(header, report)] : withBody(header, message);
+  if (!report) return withBody(header, message);
+  return message.text ? withBody(withReport(header, report), message) : [withReport(header, report)];
 }
 
 function headerOf({ type, supersedes, originalSent, originalReceived, silent, headers }: Draft): Part {

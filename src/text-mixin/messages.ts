@@ -63,6 +63,10 @@ export interface DeliveryReport {
   readonly error?: TelepathyError;
   /** What it said, if known. */
   readonly echo?: { readonly text: string; readonly type?: ChannelTextMessageType } & MessageContent;
+  /** The report in words, for clients that show it as they would a message. */
+  readonly text?: string;
+  /** By default the recipient, or in a room nobody, as the spec asks. Name someone for a client that cannot bear that. */
+  readonly sender?: Handle;
 }
 
 /** A message's content and type: what a client composes. */
@@ -76,6 +80,7 @@ export interface CheckedReport {
   readonly token: string | undefined;
   readonly error: Pick<TelepathyError, 'code' | 'dbusName' | 'message'> | undefined;
   readonly echo: Draft | undefined;
+  readonly text: string;
 }
 
 /** A message or report that no client has acknowledged. */

@@ -124,9 +124,12 @@ export class TextMixin extends ChannelMixin {
 
   /** Tells the user what became of a message. Clients never hear of it before they have the message's token. */
   report(report: DeliveryReport): void {
+    const copy = copyReport(report);
+    const { sender } = report;
+    if (sender) checkField('report.sender', sender, shape.handleIn(this.channel.connection.contactHandles));
     this.#enqueue(
-      { sender: this.#recipient, text: '', type: ChannelTextMessageType.DeliveryReport },
-      copyReport(report),
+      { sender: sender || this.#recipient, text: copy.text, type: ChannelTextMessageType.DeliveryReport },
+      copy,
     );
   }
 

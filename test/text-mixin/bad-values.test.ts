@@ -26,7 +26,14 @@ test.each(['receive', 'report', 'showSent'] as const)('%s takes a value whole, o
   const args = {
     receive: { message: { ...message, sender, received: date, nickname: 'n', scrollback: true } },
     report: {
-      report: { status: 3, token: 't', error: new TelepathyError('Offline', 'no'), echo: { text: 'x', type: 1 } },
+      report: {
+        status: 3,
+        token: 't',
+        error: new TelepathyError('Offline', 'no'),
+        echo: { text: 'x', type: 1 },
+        text: 'why',
+        sender,
+      },
     },
     showSent: { message },
   }[method];
