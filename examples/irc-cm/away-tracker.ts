@@ -1,6 +1,7 @@
 import { ConnectionPresenceType as Type, PresenceMixin, type Handle, type Presence } from 'telepathy-ts';
 import type { IrcConnection } from './irc-connection';
 import type { RoomChannel } from './room-channel';
+import { readFormatting } from './wire/formatting';
 
 const STATUSES = {
   available: { type: Type.Available, canHaveMessage: false },
@@ -23,6 +24,9 @@ export class AwayTracker {
     },
   });
 
+  /** The reply to WHO so far. */
+  private readonly listed = new Map<Handle, Presence<Status>>();
+
   constructor(private readonly irc: IrcConnection) {}
 
   /** Once we share no room with someone, we would not hear of a change. */
@@ -33,15 +37,26 @@ export class AwayTracker {
   /** Call it once connected. */
   start(): void {
     const { irc } = this;
-    const { client } = irc.server;
-    const follows = (): boolean => client.network.cap.isEnabled('away-notify');
-    client.on('away', ({ nick, message }) => this.set(irc.meet(nick), { status: 'away', message }));
-    client.on('back', ({ nick }) => this.set(irc.meet(nick), { status: 'available' }));
-    client.on('quit', ({ nick, message }) => this.set(irc.meet(nick), { status: 'offline', message }));
-    client.on('join', ({ nick }) => this.set(irc.meet(nick), { status: follows() ? 'available' : 'unknown' }));
-    client.on('wholist', ({ users }) => {
-      const others = users.map(({ nick, away }) => [irc.meet(nick), { status: away ? 'away' : 'available' }] as const);
-      this.mixin.update(others.filter(([contact]) => this.isContact(contact)));
+    const { server } = irc;
+    server.on('AWAY', ({ nick, params: [message] }) => {
+      this.set(
+        irc.meet(nick),
+        message ? { status: 'away', message: readFormatting(message).text } : { status: 'available' },
+      );
+    });
+    server.on('QUIT', ({ nick, params: [message = ''] }) => {
+      this.set(irc.meet(nick), { status: 'offline', message: readFormatting(message).text });
+    });
+    server.on('JOIN', ({ nick }) => {
+      this.set(irc.meet(nick), { status: server.capabilities.has('away-notify') ? 'available' : 'unknown' });
+    });
+    server.on('352', ({ params: [, , , , , nick = '', flags = ''] }) => {
+      const contact = irc.meet(nick);
+      if (this.isContact(contact)) this.listed.set(contact, { status: flags.startsWith('G') ? 'away' : 'available' });
+    });
+    server.on('315', () => {
+      this.mixin.update(this.listed);
+      this.listed.clear();
     });
   }
 

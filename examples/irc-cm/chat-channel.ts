@@ -2,6 +2,8 @@ import {
   BaseChannel,
   ChannelTextMessageType as Type,
   DeliveryStatus,
+  HandleType,
+  Logger,
   TelepathyError,
   TextMixin,
   type Handle,
@@ -9,40 +11,74 @@ import {
   type SentMessage,
 } from 'telepathy-ts';
 import type { IrcConnection } from './irc-connection';
+import { readFormatting } from './wire/formatting';
 import { CTCP, type Said } from './wire/said';
+
+const log = new Logger('irc');
+
+/** The failures that may not last. */
+const TEMPORARY = ['Offline', 'Disconnected', 'ServiceBusy'];
 
 /** A private chat, and the part of a room that is one. */
 export class ChatChannel extends BaseChannel<IrcConnection> {
-  private readonly text = this.use(
+  private readonly text: TextMixin = this.use(
     new TextMixin({
       messageTypes: [Type.Normal, Type.Action, Type.Notice],
       reports: ['failed'],
       send: (message) => this.send(message),
+      unreadChanged: (unread, before) => this.connection.inbox.unreadChanged(unread.bytes - before.bytes),
     }),
   );
 
-  receive(sender: Handle, { type, text, sent }: Said): void {
-    this.text.receive({ sender, type, text, sent });
+  /** What the user has said from another client is kept like any message, since it may be what opens the channel. */
+  receive(sender: Handle, { type, text: formatted, sent, isHistory }: Omit<Said, 'nick' | 'target'>): void {
+    const { text, html } = readFormatting(formatted);
+    this.text.receive({ sender, type, text, html, sent, scrollback: isHistory, silent: sender === this.selfHandle });
   }
 
-  /** IRC says whom a message did not reach, and not which message it was. */
-  undelivered(error: TelepathyError): void {
-    const status = error.code === 'Offline' ? DeliveryStatus.TemporarilyFailed : DeliveryStatus.PermanentlyFailed;
-    this.text.report({ status, error });
+  /** The target, as the server knows it. */
+  protected get wireName(): string {
+    return this.connection.nickOf(this.targetHandle);
   }
+
+  /** Throws if the server is known to refuse a message. */
+  protected checkMaySend?(): void;
 
   /** Each line of the text is a message of its own on IRC, and a long one is several. */
-  private send({ type, text }: OutgoingMessage): SentMessage {
+  private async send(message: OutgoingMessage): Promise<SentMessage> {
     const { server } = this.connection;
-    const command = `${type === Type.Notice ? 'NOTICE' : 'PRIVMSG'} ${this.targetId} :`;
-    const wrap = (piece: string): string => command + (type === Type.Action ? `${CTCP}ACTION ${piece}${CTCP}` : piece);
+    const { type, text } = message;
+    this.checkMaySend?.();
     // With its delimiter, text could pose as a CTCP command such as DCC.
     const lines = text
       .replaceAll(CTCP, '\ufffd')
       .split(/[\r\n]+/)
       .filter((line) => line.trim());
     if (lines.length === 0) throw new TelepathyError('InvalidArgument', 'IRC cannot send an empty message');
-    server.send(...lines.flatMap((line) => server.fit(wrap(''), line)).map(wrap));
+
+    const command = type === Type.Notice ? 'NOTICE' : 'PRIVMSG';
+    const target = this.wireName;
+    const wrap = (piece: string): string => (type === Type.Action ? `${CTCP}ACTION ${piece}${CTCP}` : piece);
+    const texts = lines.flatMap((line) => server.fit(`${command} ${target} :${wrap('')}`, line)).map(wrap);
+    await server.outbox.post({ command, target, texts, failed: (error) => this.undelivered(message, error) });
     return { text: lines.join('\n') };
+  }
+
+  /** Polari shows a report as it does any message, so it needs a text, and in a room a sender. */
+  private undelivered({ token, type, text }: OutgoingMessage, error: TelepathyError): void {
+    const { connection } = this;
+    const isRoom = this.targetHandleType === HandleType.Room;
+    if (this.signal.aborted && isRoom) return log.warn(`a message to ${this.targetId} was lost: ${error.message}`);
+    const channel = this.signal.aborted ? connection.chats.ensure(this.targetHandle) : this;
+    channel.text.report({
+      status: TEMPORARY.includes(error.code ?? '')
+        ? DeliveryStatus.TemporarilyFailed
+        : DeliveryStatus.PermanentlyFailed,
+      token,
+      error,
+      echo: { type, text },
+      text: `Not delivered: ${error.message}`,
+      sender: isRoom && connection.standsInForIdle ? connection.serverContact : undefined,
+    });
   }
 }

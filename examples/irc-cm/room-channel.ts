@@ -1,4 +1,3 @@
-import type { Line, Mode } from 'irc-framework/src/client';
 import {
   ChannelGroupChangeReason as Reason,
   GroupMixin,
@@ -12,16 +11,12 @@ import {
 } from 'telepathy-ts';
 import { ChatChannel } from './chat-channel';
 import { checkWord } from './names';
-import { applyMode, configOf, modeChangesFor, MUTABLE_SETTINGS, type Modes } from './room-modes';
+import { configOf, modeChangesFor, MUTABLE_SETTINGS, type Modes } from './room-modes';
+import type { Line } from './wire/line';
 
-/** Owner, admin and operator. A half-operator may kick and set the topic, but not change the room. */
-const OPERATOR_MODES = ['q', 'a', 'o'];
-const MEMBER_MODES = [...OPERATOR_MODES, 'h', 'v'];
 /** Finding out who is away in a larger room costs more than it tells. */
 const MAX_WHO_MEMBERS = 200;
 const MAX_MEMBERS = 100_000;
-/** In `@+nick!user@host`, all but the nick. */
-const AROUND_NICK = /^[!$%&*+.@~]+|!.*/g;
 
 /** An IRC channel. Its state changes only when the server says so. */
 export class RoomChannel extends ChatChannel {
@@ -40,9 +35,13 @@ export class RoomChannel extends ChatChannel {
   private readonly config = this.use(
     new RoomConfigMixin({ mutable: MUTABLE_SETTINGS, configure: (changes) => this.configure(changes) }),
   );
-  private readonly listing: string[] = [];
+  /** The list of members so far, each as `@nick` or the like. */
+  private listing: string[] = [];
+  /** The server has put us in the room, and has yet to say who else is there. */
+  private isEntering = false;
   private modes: Modes = new Map();
-  private ownModes: Modes = new Map();
+  /** The symbols of the user's ranks, such as `@+`. */
+  private ranks = '';
 
   get isMember(): boolean {
     return this.group.selfStanding === 'members';
@@ -53,22 +52,72 @@ export class RoomChannel extends ChatChannel {
     return this.isMember ? Promise.resolve(this.reopen()) : super.close();
   }
 
-  /** Takes a part of the list of members. Its end completes a join, be it ours or one that a bouncer made for us. */
-  listed(entries: readonly string[]): void {
-    if (entries.length === 0) this.enter(this.listing.splice(0));
-    else if (this.listing.length < MAX_MEMBERS) this.listing.push(...entries);
+  /** We have joined, or a bouncer has for us. It does so again whenever it finds its way back to the server. */
+  joined(): void {
+    this.isEntering = true;
+    this.listing = [];
+    if (!this.isMember) this.group.update({ remotePending: [this.selfHandle] });
   }
 
-  /** @param complete - These are all of the room's modes, not changes to them. */
-  modesChanged(changes: readonly Mode[], complete: boolean): void {
+  /** Takes a part of the list of members. */
+  listed(entries: readonly string[]): void {
+    if (this.listing.length < MAX_MEMBERS) this.listing.push(...entries);
+  }
+
+  /** The whole list replaces the members that we knew, and completes a join. */
+  listEnded(): void {
+    const { connection, group } = this;
+    const { server } = connection;
+    const entries = this.listing.splice(0);
+    if (!this.isEntering && !(this.isMember && entries.length > 0)) return;
+    const nicks = entries.map((entry) => server.features.nickIn(entry));
+    const members = connection.meetAll([...nicks, server.nick]);
+    const staying = this.isMember ? new Set(members) : undefined;
+    group.update({ members, removed: staying ? group.members.filter((contact) => !staying.has(contact)) : [] });
+
+    const own = nicks.findIndex((nick) => server.isSelf(nick));
+    this.ranks = entries[own]?.slice(0, entries[own].indexOf(nicks[own] as string)) ?? '';
+    this.password.withdraw();
+    this.showModes();
+    if (!this.isEntering) return;
+    this.isEntering = false;
+    this.askLater('MODE');
+    if (server.capabilities.has('away-notify') && entries.length <= MAX_WHO_MEMBERS) this.askLater('WHO');
+  }
+
+  /**
+   * @param words - Such as `+ol`, `ada` and `5`.
+   * @param complete - These are all of the room's modes, not changes to them.
+   */
+  modesChanged(words: readonly string[], complete: boolean): void {
     const { server } = this.connection;
     if (complete) this.modes = new Map();
-    for (const change of changes) {
-      if (!MEMBER_MODES.includes(change.mode.slice(1))) applyMode(this.modes, change);
-      else if (server.isSame(server.nick, change.param ?? undefined)) applyMode(this.ownModes, change);
+    for (const { mode, isSet, param } of server.features.modeChangesIn(words)) {
+      const symbol = server.features.symbolOf(mode);
+      if (symbol) {
+        if (server.isSelf(param)) this.rankChanged(symbol, isSet);
+      } else if (isSet) this.modes.set(mode, param);
+      else this.modes.delete(mode);
     }
     this.showModes();
     if (complete) this.config.markRetrieved();
+  }
+
+  /** What we have read of this room, we have read by rules that no longer hold. */
+  featuresChanged(): void {
+    if (!this.isMember) return;
+    this.showModes();
+    this.askLater('NAMES');
+    this.askLater('MODE');
+  }
+
+  protected override get wireName(): string {
+    return this.connection.spellings.of(this.targetId);
+  }
+
+  protected override checkMaySend(): void {
+    if (this.modes.has('m') && !this.connection.server.features.powersOf(this.ranks).hasVoice)
+      throw new TelepathyError('PermissionDenied', `${this.targetId} is moderated, and you have no voice`);
   }
 
   protected override opening(): Promise<void> {
@@ -79,32 +128,22 @@ export class RoomChannel extends ChatChannel {
     this.part('');
   }
 
-  private enter(entries: readonly string[]): void {
-    const { connection } = this;
-    const { server } = connection;
-    const isNew = !this.isMember;
-    const nicks = entries.map((entry) => entry.replace(AROUND_NICK, ''));
-    const own = entries[nicks.indexOf(server.nick)];
-    if (own === undefined) return;
-    this.group.update({ members: connection.meetAll(nicks) });
-    const prefix = own.slice(0, own.indexOf(server.nick));
-    const held = server.client.network.options.PREFIX.filter(({ symbol }) => prefix.includes(symbol));
-    this.ownModes = new Map(held.map(({ mode }) => [mode, '']));
-    this.password.withdraw();
-    this.showModes();
-    if (!isNew) return;
-    server.send(`MODE ${this.targetId}`);
-    const followsAway = server.client.network.cap.isEnabled('away-notify');
-    if (followsAway && entries.length <= MAX_WHO_MEMBERS) server.send(`WHO ${this.targetId}`);
+  private rankChanged(symbol: string, isHeld: boolean): void {
+    this.ranks = this.ranks.replaceAll(symbol, '') + (isHeld ? symbol : '');
+    // The list may have shown only the highest of our ranks.
+    if (!this.ranks && !this.connection.server.capabilities.has('multi-prefix')) this.askLater('NAMES');
   }
 
   private showModes(): void {
-    const isOperator = OPERATOR_MODES.some((mode) => this.ownModes.has(mode));
-    const isPrivileged = isOperator || this.ownModes.has('h');
+    const { isOperator, isHelper } = this.connection.server.features.powersOf(this.ranks);
     this.config.update(configOf(this.modes));
     this.config.permit(isOperator);
-    this.subject.permit(isPrivileged || !this.modes.has('t'));
-    this.group.permit({ kick: isPrivileged });
+    this.subject.permit(isHelper || !this.modes.has('t'));
+    this.group.permit({ kick: isHelper });
+  }
+
+  private askLater(query: 'MODE' | 'NAMES' | 'WHO'): void {
+    this.connection.server.sendLater(`${query} ${this.wireName}`, this.signal);
   }
 
   private async join(): Promise<void> {
@@ -114,7 +153,10 @@ export class RoomChannel extends ChatChannel {
 
   private async tryKey(key: string): Promise<boolean> {
     try {
-      await this.ask(`JOIN ${this.targetId} ${checkWord(key)}`.trimEnd(), () => this.isMember);
+      const line = `JOIN ${this.wireName} ${checkWord(key)}`.trimEnd();
+      const question = { about: [this.targetId], until: () => this.isMember, signal: this.signal };
+      // A bouncer may join the room while our JOIN waits its turn, and would then not answer it.
+      await this.connection.server.ask([line], { ...question, isMoot: () => this.isMember });
       return true;
     } catch (error) {
       if (error instanceof TelepathyError && error.code === 'AuthenticationFailed') return false;
@@ -126,17 +168,18 @@ export class RoomChannel extends ChatChannel {
   private part(message: string): void {
     const { server } = this.connection;
     const standing = this.group.selfStanding;
-    if (standing && standing !== 'localPending') server.send(server.withText(`PART ${this.targetId}`, message));
+    if (!standing || standing === 'localPending') return;
+    server.enqueue(this.targetId, [{ line: server.withText(`PART ${this.wireName}`, message) }]);
   }
 
   private async invite(nick: string, contact: Handle): Promise<void> {
-    await this.ask(`INVITE ${nick} ${this.targetId}`, ({ command }) => command === '341', nick);
+    await this.ask(`INVITE ${nick} ${this.wireName}`, ({ command }) => command === '341', nick);
     if (this.group.standingOf(contact)) return;
     this.group.update({ remotePending: [contact], actor: this.selfHandle, reason: Reason.Invited });
   }
 
   private kick(nick: string, contact: Handle, message: string): Promise<void> {
-    const command = this.connection.server.withText(`KICK ${this.targetId} ${nick}`, message);
+    const command = this.connection.server.withText(`KICK ${this.wireName} ${nick}`, message);
     return this.ask(command, ({ command: said }) => said === 'KICK' && !this.group.standingOf(contact), nick);
   }
 
@@ -144,15 +187,15 @@ export class RoomChannel extends ChatChannel {
     // Some servers say nothing when a topic stays the same.
     if (text === this.subject.text) return;
     const { server } = this.connection;
-    await this.ask(server.withText(`TOPIC ${this.targetId}`, text), ({ command, nick, params }) => {
-      return command === 'TOPIC' && server.isSame(nick, server.nick) && server.isSame(this.targetId, params[0]);
+    await this.ask(server.withText(`TOPIC ${this.wireName}`, text), ({ command, nick, params }) => {
+      return command === 'TOPIC' && server.isSelf(nick) && server.isSame(this.targetId, params[0]);
     });
   }
 
   /** A mode that changes nothing gets no reply, so we end by asking for them all. */
   private configure(changes: Partial<RoomConfig>): Promise<void> {
     const { server } = this.connection;
-    const lines = [...modeChangesFor(changes, this.modes), ''].map((each) => `MODE ${this.targetId} ${each}`.trimEnd());
+    const lines = [...modeChangesFor(changes, this.modes), ''].map((each) => `MODE ${this.wireName} ${each}`.trimEnd());
     const until = ({ command, params }: Line): boolean => command === '324' && server.isSame(this.targetId, params[1]);
     return server.ask(lines, { about: [this.targetId], until, signal: this.signal });
   }
@@ -165,6 +208,6 @@ export class RoomChannel extends ChatChannel {
     contacts: readonly Handle[],
     action: (nick: string, contact: Handle) => Promise<void>,
   ): Promise<void> {
-    for (const contact of contacts) await action(this.connection.contactHandles.inspect(contact), contact);
+    for (const contact of contacts) await action(this.connection.nickOf(contact), contact);
   }
 }

@@ -1,9 +1,22 @@
-import { ChannelGroupChangeReason as Reason, ChannelManager, ChannelType, HandleType, RoomMixin } from 'telepathy-ts';
+import {
+  ChannelGroupChangeReason as Reason,
+  ChannelManager,
+  ChannelType,
+  HandleType,
+  Logger,
+  RoomMixin,
+} from 'telepathy-ts';
 import type { ChangeDetails, Handle } from 'telepathy-ts';
 import { RoomChannel } from './room-channel';
+import { readFormatting } from './wire/formatting';
+import { timeOf, wordsIn } from './wire/line';
+
+const log = new Logger('irc');
 
 /** Each unanswered invitation is a channel, and probably a window. */
 export const MAX_INVITATIONS = 32;
+/** A server or a bouncer can put the user in rooms unasked. */
+const MAX_ROOMS = 1000;
 
 /** Keeps the rooms, and tells each what the server says of it. */
 export class RoomManager extends ChannelManager<RoomChannel> {
@@ -12,40 +25,67 @@ export class RoomManager extends ChannelManager<RoomChannel> {
   }
 
   protected override connected(): void {
+    this.followMembers();
+    this.followSettings();
+  }
+
+  private followMembers(): void {
     const irc = this.connection;
-    const { client } = irc.server;
-    client.on('join', ({ channel, nick }) => this.joined(channel, irc.meet(nick)));
-    client.on('part', ({ channel, nick, message }) => {
+    const { server } = irc;
+    server.on('353', ({ params }) => this.lookUp(params.at(-2) ?? '')?.listed(wordsIn(params.at(-1))));
+    server.on('366', ({ params: [, room = ''] }) => this.lookUp(room)?.listEnded());
+    server.on('JOIN', ({ nick, params: [room = ''] }) => this.joined(room, irc.meet(nick)));
+    server.on('PART', ({ nick, params: [room = '', message = ''] }) => {
       const actor = irc.meet(nick);
-      // The library gives the last parameter as the message, even when that is the room's name.
-      this.removed(channel, actor, { actor, message: message === channel ? '' : message });
+      this.removed(room, actor, { actor, message: readFormatting(message).text });
     });
-    client.on('kick', ({ channel, nick, kicked, message }) => {
-      this.removed(channel, irc.meet(kicked), { actor: irc.meet(nick), reason: Reason.Kicked, message });
+    server.on('KICK', ({ nick, params: [room = '', kicked = '', message = ''] }) => {
+      this.removed(room, irc.meet(kicked), {
+        actor: irc.meet(nick),
+        reason: Reason.Kicked,
+        message: readFormatting(message).text,
+      });
     });
-    client.on('quit', ({ nick, message }) => {
+    server.on('QUIT', ({ nick, params: [message = ''] }) => {
       const actor = irc.meet(nick);
-      for (const { group } of actor ? this : [])
-        group.update({ removed: [actor], actor, reason: Reason.Offline, message });
+      const change = { removed: [actor], actor, reason: Reason.Offline, message: readFormatting(message).text };
+      for (const { group } of actor ? this : []) group.update(change);
     });
-    client.on('invite', ({ channel, nick, invited }) => {
-      if (irc.meet(invited) === irc.selfHandle) this.invited(channel, irc.meet(nick));
+    server.on('INVITE', ({ nick, params: [invited, room = ''] }) => {
+      if (server.isSelf(invited)) this.invited(room, irc.meet(nick));
     });
-    client.on('mode', ({ target, modes }) => this.lookUp(target)?.modesChanged(modes, false));
-    client.on('channel info', ({ channel, modes }) => modes && this.lookUp(channel)?.modesChanged(modes, true));
-    client.on('topic', ({ channel, topic: text, nick, time = Date.now() }) => {
-      this.lookUp(channel)?.subject.update(nick ? { text, actor: irc.meet(nick), time: new Date(time) } : { text });
+  }
+
+  private followSettings(): void {
+    const irc = this.connection;
+    const { server } = irc;
+    server.on('MODE', ({ params: [room = '', ...modes] }) => this.lookUp(room)?.modesChanged(modes, false));
+    server.on('324', ({ params: [, room = '', ...modes] }) => this.lookUp(room)?.modesChanged(modes, true));
+    server.on('TOPIC', (line) => {
+      const [room = '', text = ''] = line.params;
+      const time = timeOf(line) ?? new Date();
+      this.lookUp(room)?.subject.update({ text: readFormatting(text).text, actor: irc.meet(line.nick), time });
     });
-    client.on('topicsetby', ({ channel, nick, when }) => {
-      const subject = this.lookUp(channel)?.subject;
-      subject?.update({ text: subject.text, actor: irc.meet(nick), time: new Date(Number(when) * 1000) });
+    server.on('331', ({ params: [, room = ''] }) => this.lookUp(room)?.subject.update({ text: '' }));
+    server.on('332', ({ params: [, room = '', text = ''] }) =>
+      this.lookUp(room)?.subject.update({ text: readFormatting(text).text }),
+    );
+    server.on('333', ({ params: [, room = '', setter = '', seconds] }) => {
+      const subject = this.lookUp(room)?.subject;
+      const actor = irc.meet(server.features.nickIn(setter));
+      subject?.update({ text: subject.text, actor, time: new Date(Number(seconds) * 1000) });
     });
   }
 
   private joined(name: string, contact: Handle): void {
-    if (contact === this.connection.selfHandle)
-      this.ensure(this.connection.roomHandles.ensure(name)).group.update({ remotePending: [contact] });
-    else if (contact) this.lookUp(name)?.group.update({ members: [contact], actor: contact });
+    const irc = this.connection;
+    if (contact !== irc.selfHandle) {
+      if (contact) this.lookUp(name)?.group.update({ members: [contact], actor: contact });
+    } else if (this.lookUp(name) || [...this].length < MAX_ROOMS) {
+      this.ensure(irc.roomHandles.ensure(name)).joined();
+    } else {
+      log.warn(`not showing ${name}: there are ${MAX_ROOMS} rooms already`);
+    }
   }
 
   private removed(name: string, contact: Handle, details: ChangeDetails): void {

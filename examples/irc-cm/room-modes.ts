@@ -1,4 +1,3 @@
-import type { Mode } from 'irc-framework/src/client';
 import { TelepathyError, type RoomConfig } from 'telepathy-ts';
 import { checkWord } from './names';
 
@@ -16,11 +15,6 @@ export const MUTABLE_SETTINGS = [
 
 /** What a room's modes are, each with its parameter. */
 export type Modes = Map<string, string>;
-
-export function applyMode(modes: Modes, { mode, param }: Mode): void {
-  if (mode.startsWith('+')) modes.set(mode.slice(1), param ?? '');
-  else modes.delete(mode.slice(1));
-}
 
 export function configOf(modes: Modes): Partial<RoomConfig> {
   return {

@@ -1,76 +1,70 @@
 import type { Socket } from 'node:net';
-import Client, { type Line } from 'irc-framework/src/client';
-import parse from 'irc-framework/src/irclineparser';
-import { lineBreak } from 'irc-framework/src/linebreak';
 import { Lifetime, onAbort, TelepathyError } from 'telepathy-ts';
-import { foldCase } from '../names';
+import { keyOf } from '../names';
+import { Batches } from './batches';
+import { Capabilities } from './capabilities';
 import type { Charset } from './charset';
-import { loginRefusalOf, refusalOf } from './numerics';
+import { CtcpResponder } from './ctcp';
+import { cutText } from './cut-text';
+import { Features } from './features';
+import { parseLine, type Line } from './line';
+import { ONLY_FOR_MESSAGES } from './numerics';
+import { Outbox } from './outbox';
+import { Questions, type Question } from './questions';
 import { saidIn, type Said } from './said';
-import { SendQueue } from './send-queue';
+import { SendQueue, type Command } from './send-queue';
 import { Transport } from './transport';
 
-const REPLY_TIMEOUT = 20_000;
-const LOGIN_TIMEOUT = 60_000;
 /** Keep-alive intervals without a word from the server, after which the link is taken for dead. */
 const MISSED_INTERVALS = 3;
-/** The library gathers the lines of a reply until its end comes, however long that takes. */
-const MAX_GATHERED_LINES = 100_000;
-/** RFC 2812 section 2.3, less the line's end and the longest `:nick!user@host ` that a server may put in front. */
-const LINE_ROOM = 512 - 2 - ':!@ '.length - 11 - 63;
-const WELCOME = /^00[1-5]$/;
+const QUIT_TIMEOUT = 2000;
+/** RFC 2812 section 2.3, less the line's end. */
+const MAX_COMMAND_BYTES = 510;
+/** Less the longest `:nick!user@host ` that a server may put in front. */
+const LINE_ROOM = MAX_COMMAND_BYTES - ':!@ '.length - 11 - 63;
 
-export interface Login {
-  readonly nick: string;
-  readonly username: string;
-  readonly fullname: string;
-  readonly password: string | undefined;
-  readonly sasl: boolean;
-}
-
-export interface Question {
-  /** The nicks and rooms that a refusal of it would name. */
-  readonly about: readonly string[];
-  /** Recognizes the reply that means success. */
-  readonly until: (line: Line) => boolean;
-  readonly timeout?: number;
-  readonly signal?: AbortSignal;
-}
-
-/** Messages and lists of names are most of what a server sends, so they skip the library's costly events. */
 export interface ServerListener {
+  /** A message, other than the echo of one that was sent from here. */
   said(said: Said): void;
-  /** Some members of a room, each as `@nick` or the like. An empty list ends them. */
-  names(room: string, entries: readonly string[]): void;
-  /** Any other line that answers no question. */
-  unasked(line: Line): void;
+  /** The server's `features` have changed. */
+  featuresChanged(): void;
 }
 
-/** One connection to an IRC server: logging in, commands and their replies, and noticing its end. */
+/** One link to an IRC server. It passes each line to whoever it is for, and notices the link's end. */
 export class Server {
-  /** irc-framework negotiates capabilities and SASL, follows the server's options, and turns lines into events. */
-  readonly client = new Client();
+  /** Ours, as the server spells it. */
+  nick = '';
+  /** The server's own, from its welcome. */
+  name = '';
+  readonly features = new Features();
+  readonly capabilities = new Capabilities((line) => this.write(line));
+  readonly outbox: Outbox = new Outbox(this);
+  private readonly questions: Questions = new Questions(this);
+  private readonly batches = new Batches();
+  private readonly ctcp = new CtcpResponder();
   private readonly lifetime = new Lifetime();
   private readonly transport: Transport;
-  private readonly queue: SendQueue;
-  /** Each returns true for a line that is its answer, and that later ones therefore must not take for theirs. */
-  private readonly waiters = new Set<(line: Line) => boolean>();
-  private silentIntervals = 0;
-  private gathered = 0;
-  private loggedIn = false;
+  private readonly queue = new SendQueue({
+    write: (line) => this.write(line),
+    joinLimit: () => this.features.joinLimit,
+  });
+  private readonly handlers = new Map<string, ((line: Line) => void)[]>();
+  /** Gets the lines up to the welcome. */
+  private login?: (line: Line) => void;
   private listener?: ServerListener;
+  private silentIntervals = 0;
+  private isPaused = false;
 
   constructor(
     private readonly socket: Socket,
-    charset: Charset,
+    private readonly charset: Charset,
   ) {
-    this.transport = new Transport(socket, charset, (text) => this.receive(parse(text)));
-    this.queue = new SendQueue((line) => this.transport.writeLine(line));
-    socket.on('error', (error) => this.lifetime.abort(error));
-    socket.on('close', () => this.lifetime.abort(new TelepathyError('ConnectionLost', 'the server has hung up')));
+    this.transport = new Transport(socket, charset, (text) => this.receive(parseLine(text)));
+    socket.on('error', (error) => this.end(error));
+    socket.on('close', () => this.end(new TelepathyError('ConnectionLost', 'the server has hung up')));
     onAbort(this.signal, () => {
       socket.destroy();
-      this.queue.flush();
+      this.queue.close();
     });
   }
 
@@ -79,47 +73,11 @@ export class Server {
     return this.lifetime.signal;
   }
 
-  get nick(): string {
-    return this.client.user.nick;
-  }
-
-  /** Resolves when the server has welcomed us and stated its options. Later lines wait for `start`. */
-  async logIn({ nick, username, fullname: gecos, password, sasl }: Login): Promise<void> {
-    const { client, transport } = this;
-    let welcomed = false;
-    const registered = this.waitFor(LOGIN_TIMEOUT, undefined, (line) => {
-      const refusal = loginRefusalOf(line);
-      if (refusal) throw refusal;
-      const done = welcomed && !WELCOME.test(line.command);
-      welcomed ||= line.command === '001';
-      if (done) transport.hold();
-      return done;
-    });
-    client.on('sasl failed', ({ reason, message: serverMessage }) => {
-      if (reason === 'capability_missing' || reason === 'unsupported_mechanism') return;
-      this.lifetime.abort(new TelepathyError('AuthenticationFailed', 'the SASL login failed', { serverMessage }));
-    });
-
-    const account = sasl && password ? { account: nick, password } : {};
-    // The library's own keep-alive resets a timer for every line, and its answers to CTCP VERSION are not paced.
-    const quiet = { auto_reconnect: false, ping_interval: 0, ping_timeout: 0, version: null };
-    // It wants a constructor, and a constructor may return an object that exists.
-    client.connect({
-      nick,
-      username,
-      gecos,
-      password,
-      account,
-      ...quiet,
-      transport: function () {
-        return transport;
-      },
-    });
-    await registered.catch((error: unknown) => {
-      this.lifetime.abort(error);
-      throw error;
-    });
-    this.loggedIn = true;
+  /** Starts reading. `login` gets the lines up to the welcome, and later ones wait for `start`. */
+  open(nick: string, login: (line: Line) => void): void {
+    this.nick = nick;
+    this.login = login;
+    this.transport.connect();
   }
 
   /** Lets the lines flow, and pings the server whenever it has been silent for this many seconds. Zero means never. */
@@ -132,26 +90,49 @@ export class Server {
     this.transport.release();
   }
 
-  send(...lines: string[]): void {
-    this.signal.throwIfAborted();
-    this.queue.add(lines);
+  /** Stops or resumes reading. */
+  pause(paused: boolean): void {
+    this.isPaused = paused;
+    if (paused) this.transport.hold();
+    else this.transport.release();
+  }
+
+  /** Handlers see a line before a question does, so that whoever asked finds the state up to date. */
+  on(command: string, handler: (line: Line) => void): void {
+    this.handlers.set(command, [...(this.handlers.get(command) ?? []), handler]);
+  }
+
+  /** Writes at once, and outside the pace. That is for logging in, which servers do not count. */
+  write(line: string): void {
+    this.transport.writeLine(line);
+  }
+
+  /** Queues commands behind the others about the same nick or room. */
+  enqueue(about: string, commands: readonly Command[]): void {
+    this.queue.add(this.keyOf(about), commands);
+  }
+
+  /** Queues a command that a client has put together. */
+  sendRaw(line: string): void {
+    if (this.charset.byteLength(line) > MAX_COMMAND_BYTES)
+      throw new TelepathyError('InvalidArgument', `a command can have at most ${MAX_COMMAND_BYTES} bytes`);
+    this.enqueue('', [{ line }]);
+  }
+
+  /** Sends a command that nobody waits for, when there is time for it. */
+  sendLater(line: string, signal: AbortSignal): void {
+    this.queue.addToBackground({ line, signal });
   }
 
   /** Sends commands and waits for the reply. Rejects with the spec's error for a refusal. */
-  async ask(lines: string[], { about, until, timeout = REPLY_TIMEOUT, signal }: Question): Promise<void> {
-    this.send(...lines);
-    await this.waitFor(timeout + this.queue.delay, signal, (line) => {
-      // 404 always answers a message, even while a command about the same room is waiting.
-      const refusal = line.command !== '404' && refusalOf(line);
-      if (refusal && about.some((name) => this.isSame(name, line.params[1]))) throw refusal;
-      return until(line);
-    });
+  ask(lines: readonly string[], question: Question): Promise<void> {
+    return this.questions.ask(lines, question);
   }
 
   /** Cuts one line of text, between words or else between characters, so that each piece fits after `command`. */
   fit(command: string, text: string): string[] {
-    const bytes = LINE_ROOM - Buffer.byteLength(this.nick + command);
-    return [...lineBreak(text, { bytes: Math.max(bytes, 16), allowBreakingWords: true, allowBreakingGraphemes: true })];
+    const bytes = LINE_ROOM - this.charset.byteLength(this.nick + command);
+    return cutText(text, Math.max(bytes, 16), this.charset);
   }
 
   /** A command with free text at its end, of which only what fits is kept: servers drop a client for a long line. */
@@ -159,90 +140,97 @@ export class Server {
     return `${command} :${this.fit(`${command} :`, text.slice(0, 512))[0] ?? ''}`;
   }
 
-  /** By the server's case mapping. */
+  /** What two spellings of one name have in common on this server. */
+  keyOf(name: string): string {
+    return keyOf(name, this.features.caseMapping);
+  }
+
   isSame(a: string, b: string | undefined): boolean {
-    return b !== undefined && this.fold(a) === this.fold(b);
+    return a === b || (b !== undefined && this.keyOf(a) === this.keyOf(b));
   }
 
-  fold(name: string): string {
-    return foldCase(name, this.client.network.options.CASEMAPPING);
+  isSelf(nick: string | undefined): boolean {
+    return nick?.length === this.nick.length && this.isSame(this.nick, nick);
   }
 
-  /** Sends what is queued and says goodbye. Resolves when the server has hung up, or soon after it should have. */
+  /** Gives up on the commands that still wait, and tells their senders. */
+  stopSending(): void {
+    this.queue.close();
+  }
+
+  /** Says goodbye. Resolves when the server has hung up, or soon after it should have. */
   quit(message: string): Promise<void> {
-    this.queue.flush();
-    this.transport.writeLine(this.withText('QUIT', message));
+    this.stopSending();
+    this.write(this.withText('QUIT', message));
     this.socket.removeAllListeners('data').resume().end();
-    const timer = setTimeout(() => this.lifetime.abort(), 2000);
+    const timer = setTimeout(() => this.end(), QUIT_TIMEOUT);
     return new Promise((resolve) => onAbort(this.signal, () => resolve(clearTimeout(timer))));
   }
 
-  private waitFor(timeout: number, signal: AbortSignal | undefined, isAnswer: (line: Line) => boolean): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const wait = new Lifetime(this.signal);
-      const waiter = (line: Line): boolean => {
-        try {
-          if (!isAnswer(line)) return false;
-          resolve();
-          wait.abort();
-        } catch (refusal) {
-          wait.abort(refusal);
-        }
-        return true;
-      };
-      this.waiters.add(waiter);
-      const timer = setTimeout(
-        () => wait.abort(new TelepathyError('NetworkError', 'the server did not answer')),
-        timeout,
-      );
-      const detach = onAbort(signal, () => wait.abort(signal?.reason));
-      onAbort(wait.signal, () => {
-        this.waiters.delete(waiter);
-        clearTimeout(timer);
-        detach();
-        reject(wait.signal.reason as Error);
-      });
-    });
+  end(reason?: Error): void {
+    this.lifetime.abort(reason);
   }
 
-  private receive(line: Line): void {
+  private receive(line: Line | undefined): void {
     this.silentIntervals = 0;
-    const isMessage = line.command === 'PRIVMSG' || line.command === 'NOTICE';
-    if (!isMessage || !this.listener) return this.handle(line);
-    const said = saidIn(line);
-    if (said) this.listener.said(said);
+    if (!line) return;
+    const { command, params } = line;
+    if (command === 'PING') return this.pong(params.at(-1) ?? '');
+    if (command === 'ERROR') return this.end(this.farewell(params.at(-1) ?? ''));
+    if (command === '005' && this.features.update(line)) this.listener?.featuresChanged();
+    if (this.login) return this.receiveInLogin(line, this.login);
+    if (command === 'BATCH') return this.batches.update(line);
+    const { label, isHistory } = this.batches.contextOf(line);
+    if (label !== undefined && this.outbox.labelled(label, line)) return;
+    if (command === 'PRIVMSG' || command === 'NOTICE') this.receiveMessage(line, isHistory);
+    // A join or a kick that is played back has long been overtaken.
+    else if (!isHistory) this.receiveEvent(line);
   }
 
-  /** Questions are answered last, so that whoever asked finds the state up to date. */
-  private handle(line: Line): void {
-    const { command, params } = line;
-    if (command === 'ERROR') return this.lifetime.abort(this.farewell(params.at(-1) ?? ''));
-    if (command === '353') return this.listener?.names(params[2] ?? '', params[3]?.match(/[^ ]+/g) ?? ['']);
-    if (command === '366') this.listener?.names(params[1] ?? '', []);
-    // The library would hold a batch back until it ends. Its lines are as good one by one.
-    else if (command !== 'BATCH') this.client.command_handler.dispatch({ ...line, tags: { time: line.tags.time } });
-    this.boundGathering();
-    for (const waiter of this.waiters) if (waiter(line)) return;
-    this.listener?.unasked(line);
+  private receiveInLogin(line: Line, login: (line: Line) => void): void {
+    if (line.command === '001') {
+      this.nick = line.params[0] || this.nick;
+      this.name = line.source;
+      this.login = undefined;
+      this.transport.hold();
+    }
+    login(line);
+  }
+
+  private receiveMessage(line: Line, isHistory: boolean): void {
+    const isOwn = !isHistory && this.isSelf(line.nick);
+    if (isOwn && this.outbox.echoed(line)) return;
+    const said = saidIn(line, isHistory);
+    if (said) return this.listener?.said(said);
+    const mayAnswer = !isHistory && (!isOwn || this.isSelf(line.params[0])) && this.queue.isIdle;
+    const answer = mayAnswer && this.ctcp.answer(line);
+    if (answer) this.sendLater(answer, this.signal);
+  }
+
+  private receiveEvent(line: Line): void {
+    const { command, nick, params } = line;
+    if (command === 'CAP') this.capabilities.update(line);
+    if (command === 'NICK' && this.isSelf(nick)) this.nick = params[0] || this.nick;
+    this.handlers.get(command)?.forEach((handler) => handler(line));
+    if (ONLY_FOR_MESSAGES.has(command) && this.outbox.refused(line)) return;
+    if (!this.questions.answer(line)) this.outbox.refused(line);
+  }
+
+  private pong(token: string): void {
+    this.queue.jump(`PONG ${/^:| |^$/.test(token) ? ':' : ''}${token.slice(0, 400)}`);
   }
 
   private farewell(serverMessage: string): TelepathyError {
     // Some servers have no other way to say that a password is wrong.
     const refused = /password/i.test(serverMessage) ? 'AuthenticationFailed' : 'ConnectionRefused';
-    return new TelepathyError(this.loggedIn ? 'ConnectionLost' : refused, serverMessage, { serverMessage });
-  }
-
-  private boundGathering(): void {
-    const handler = this.client.command_handler;
-    this.gathered = Object.keys(handler._caches).length > 0 ? this.gathered + 1 : 0;
-    if (this.gathered > MAX_GATHERED_LINES) handler.resetCache();
+    return new TelepathyError(this.login ? refused : 'ConnectionLost', serverMessage, { serverMessage });
   }
 
   private checkAlive(): void {
-    if (++this.silentIntervals > MISSED_INTERVALS) {
-      this.lifetime.abort(new TelepathyError('ConnectionLost', 'the server has stopped answering'));
+    if (++this.silentIntervals > MISSED_INTERVALS && !this.isPaused) {
+      this.end(new TelepathyError('ConnectionLost', 'the server has stopped answering'));
     } else if (this.silentIntervals > 1) {
-      this.transport.writeLine('PING :keepalive');
+      this.queue.jump('PING :keepalive');
     }
   }
 }

@@ -1,4 +1,3 @@
-import { EventEmitter } from 'node:events';
 import type { Socket } from 'node:net';
 import { Logger, messageOf, TelepathyError } from 'telepathy-ts';
 import type { Charset } from './charset';
@@ -11,11 +10,8 @@ export const MAX_LINE_BYTES = 16_384;
 const MAX_UNSENT_BYTES = 1024 * 1024;
 const NEWLINE = 0x0a;
 
-/**
- * irc-framework's transport, on a socket that is already open. Its own cannot wait for a verdict on a certificate,
- * buffers an endless line, and writes whatever it is given.
- */
-export class Transport extends EventEmitter {
+/** Turns a socket's bytes into lines, and lines into bytes. */
+export class Transport {
   /** The start of a line whose end has not come. */
   private partial: Buffer = Buffer.alloc(0);
   private lines: string[] = [];
@@ -25,23 +21,16 @@ export class Transport extends EventEmitter {
     private readonly socket: Socket,
     private readonly charset: Charset,
     private readonly received: (line: string) => void,
-  ) {
-    super();
-  }
+  ) {}
 
   connect(): void {
     this.socket.on('data', (chunk: Buffer) => this.read(chunk));
-    this.emit('open');
   }
 
   /** Every line passes here, so no text from anywhere can end its line and start a command. */
   writeLine(line: string): void {
     if (this.socket.writableLength > MAX_UNSENT_BYTES) return this.fail('the server has stopped reading');
     if (this.socket.writable) this.socket.write(this.charset.encodeLine(line));
-  }
-
-  setEncoding(): boolean {
-    return true;
   }
 
   /** Delivers no further line until `release`. */
@@ -74,7 +63,7 @@ export class Transport extends EventEmitter {
       try {
         if (line) this.received(line);
       } catch (error) {
-        // The library's handlers take it for granted that a line has all of its parameters.
+        // Such as a name that is not valid, which the framework refuses.
         log.debug(`ignoring a malformed line: ${messageOf(error)}`);
       }
     }

@@ -6,7 +6,7 @@ import { describeWithPeers, Lan } from '../../lab';
 import { IrcUser } from './irc-user';
 
 const COMMANDS =
-  'PRIVMSG NOTICE JOIN PART KICK QUIT NICK INVITE MODE TOPIC AWAY CAP PING 005 311 318 322 324 332 333 352 315 353 366 401';
+  'PRIVMSG NOTICE JOIN PART KICK QUIT NICK INVITE MODE TOPIC AWAY CAP PING 005 311 318 322 324 332 333 352 315 353 366 401 BATCH FAIL ACK 926';
 const WORDS = [
   'ada',
   'bob',
@@ -50,7 +50,7 @@ describeWithPeers([], 'irc-cm with a server that misbehaves', () => {
     const { ada, socket } = await connect();
     const line = fc
       .tuple(
-        fc.constantFrom('', ':bob!b@h ', ':s.test ', '@time=x :: '),
+        fc.constantFrom('', ':bob!b@h ', ':s.test ', '@time=x :: ', '@label=1;batch=o :bob!b@h '),
         fc.constantFrom(...COMMANDS.split(' ')),
         fc.array(fc.constantFrom(...WORDS), { maxLength: 5 }),
       )

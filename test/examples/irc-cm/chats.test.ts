@@ -56,7 +56,12 @@ describeWithPeers(['ngircd'], 'irc-cm in private', () => {
   test('a message to nobody is reported', async () => {
     const ada = await IrcUser.online(host, 'ada');
     await ada.send('nobody', 'hello?');
-    expect(await ada.receives()).toMatchObject([{ 'delivery-status': DeliveryStatus.TemporarilyFailed }]);
+    expect(await ada.receives()).toMatchObject([
+      {
+        'delivery-status': DeliveryStatus.TemporarilyFailed,
+        content: expect.stringMatching(/^Not delivered: nobody: No such nick/),
+      },
+    ]);
   });
 
   test('WHOIS gives contact info, with an away message set before connecting', async () => {

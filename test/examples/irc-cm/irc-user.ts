@@ -10,8 +10,9 @@ import { RawUser, plain } from '../../support/raw-user';
 import { Wire } from '../../support/wire';
 
 export const IRC_CM = [process.execPath, join(__dirname, '../../../examples/irc-cm/dist/main.js')];
+export const AS_IDLE = [...IRC_CM, '--name', 'idle'];
 
-type Parameters = Record<string, string | number | boolean>;
+export type Parameters = Record<string, string | number | boolean>;
 const SIGNATURES: Record<string, string> = { string: 's', number: 'u', boolean: 'b' };
 
 /** Someone with a daemon and a bus of their own, who uses the IRC server on their host. */
@@ -39,7 +40,8 @@ export class IrcUser extends RawUser {
     const variants = Object.fromEntries(
       given.map(([name, value]) => [name, new Variant(SIGNATURES[typeof value], value)]),
     );
-    const manager = new RemoteObject(bus, `${MANAGER_PREFIX}irc`, pathOfName(`${MANAGER_PREFIX}irc`));
+    const managerName = MANAGER_PREFIX + (command === AS_IDLE ? 'idle' : 'irc');
+    const manager = new RemoteObject(bus, managerName, pathOfName(managerName));
     const [name, path] = await manager.call(ConnectionManager, 'RequestConnection', ['irc', variants]);
     return Object.assign(new IrcUser(new RemoteObject(bus, name, path), wire), { daemon });
   }

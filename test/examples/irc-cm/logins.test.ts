@@ -35,7 +35,7 @@ describeWithPeers(['ngircd', 'openssl'], 'irc-cm logging in to ngIRCd', () => {
       failureOf(host, 'ADA', { password: 'sesame' }),
       failureOf(host, 'bob', { password: 'barley' }),
       failureOf(host, 'bob', { port: 1 }),
-      failureOf(host, 'bob', { 'use-ssl': true }),
+      failureOf(host, 'bob', { 'use-ssl': true, port: 6667 }),
     ]);
     expect(failures).toMatchObject([
       { error: 'AlreadyConnected', reason: Reason.NameInUse },
@@ -140,15 +140,15 @@ describeWithPeers(['inspircd', 'atheme-services'], 'irc-cm with InspIRCd and Ath
 
   test("server-time, away-notify and the server's case mapping", async () => {
     const [ann, bob] = await Promise.all([IrcUser.online(host, 'Ann[m]'), IrcUser.online(host, 'bob')]);
-    expect(ann.id).toBe('ann{m}');
+    expect(ann.id).toBe('ann[m]');
     await ann.connection.call(ConnectionInterfaceSimplePresence, 'SetPresence', ['away', 'tea']);
     const hers = await ann.join('#lounge');
     await bob.join('#lounge');
-    await bob.sees('ANN[M]', 'away');
+    await bob.sees('ANN{M}', 'away');
     await ann.connection.call(ConnectionInterfaceSimplePresence, 'SetPresence', ['available', '']);
     await bob.sees('ann[m]', 'available');
     await ann.send(hers, 'back');
-    expect(await bob.receives()).toMatchObject([{ 'message-sender-id': 'ann{m}', 'message-sent': expect.any(BigInt) }]);
+    expect(await bob.receives()).toMatchObject([{ 'message-sender-id': 'ann[m]', 'message-sent': expect.any(BigInt) }]);
     await ann.disconnect();
     await bob.sees('ann[m]', 'offline');
   });

@@ -48,8 +48,7 @@ describeWithPeers(['ngircd'], 'irc-cm in rooms', () => {
       CanUpdateConfiguration: false,
     });
 
-    await bob.send(his, 'may I speak?');
-    expect(await bob.receives()).toMatchObject([{ 'delivery-dbus-error': expect.stringMatching(/PermissionDenied/) }]);
+    expect(await errorOf(bob.send(his, 'may I speak?'))).toBe('PermissionDenied');
     await configure({ Moderated: false, Limit: 0 });
     await hers.call(Subject, 'SetSubject', ['']);
     await Promise.all([bob.changed('Limit', 0), bob.changed('Subject', '')]);
