@@ -18,6 +18,20 @@ const BREAK_BYTES: ReadonlySet<number> = new Set(Buffer.from('\r\n\0'));
 const QUESTION_MARK = 0x3f;
 const CRLF = Buffer.from('\r\n');
 
+const ALIASES: ReadonlyMap<string, string> = new Map([
+  // Node's `binary` is Latin-1, but for dropping the high byte of other letters: it would send U+010A as LF.
+  ['binary', 'latin1'],
+  // Names that iconv has and iconv-lite lacks.
+  ['bigfive', 'big5'],
+  ['eucjpms', 'eucjp'],
+  ['eucjpwin', 'eucjp'],
+  ['maccentraleurope', 'maccenteuro'],
+  ['macukrainian', 'macukraine'],
+  ['sjiswin', 'cp932'],
+  ['uhc', 'cp949'],
+  ['ujis', 'eucjp'],
+]);
+
 /** No character of UTF-8 has a byte of ASCII within it, so checking the text is checking the bytes. */
 const UTF8: Charset = {
   encodeLine: (line) => Buffer.from(`${line.replace(BREAKS, ' ')}\r\n`),
@@ -31,8 +45,7 @@ export function charsetCalled(name: string): Charset {
   if (name === '' || plain === 'utf8') return UTF8;
   if (/^(cs)?iso2022jp$/.test(plain)) return charsetOf(encodeIso2022Jp, decodeIso2022Jp);
 
-  // Node's `binary` is Latin-1, but for dropping the high byte of other letters: it would send U+010A as LF.
-  const known = plain === 'binary' ? 'latin1' : plain;
+  const known = ALIASES.get(plain) ?? plain;
   if (!keepsAscii(known)) {
     throw new TelepathyError('InvalidArgument', `IRC cannot be spoken in the charset '${name}'`);
   }

@@ -30,6 +30,7 @@ test.each([
   ['', 'é', '\xc3\xa9'],
   ['ISO_8859-1:1987', 'é', '\xe9'],
   ['CP1251//TRANSLIT', 'я', '\xff'],
+  ['UHC', '한', '\xc7\xd1'],
   ['ISO-2022-JP', 'a日本b', 'a\x1b$BF|K\\\x1b(Bb'],
   ['csISO2022JP', '日ｱ😀\x1b', '\x1b$BF|\x1b(I1\x1b(B??'],
 ])('%j encodes %j', (name, text, bytes) => expect(sent(name, text)).toBe(`${bytes}\r\n`));
