@@ -1,15 +1,15 @@
 import { parseArgs } from 'node:util';
 import { UsageError, type Command } from '../command';
-import { Backend } from './backend';
-import { BUNDLED_MANAGER } from './bundled-daemon';
+import { Backend } from './account/backend';
+import { BUNDLED_MANAGER } from './account/bundled-daemon';
 import { converse } from './converse';
-import { DownloadFolder } from './download-folder';
-import { goOnline } from './go-online';
+import { DownloadFolder } from './files/download-folder';
+import { goOnline } from './account/go-online';
 import { Interruptions } from '../interruptions';
 import { splitSettings } from '../parse-parameters';
-import { Screen } from './screen';
-import { COMMAND_HELP } from './slash-commands';
-import { Terminal } from './terminal';
+import { Screen } from './terminal/screen';
+import { COMMAND_HELP } from './commands/slash-commands';
+import { Terminal } from './terminal/terminal';
 
 const OPTIONS = {
   cm: { type: 'string', default: BUNDLED_MANAGER },

@@ -1,17 +1,17 @@
 import type { Connection } from '../../client';
 import { Lifetime, onAbort, untilAborted } from '../../lifetime/lifetime';
 import { messageOf } from '../../log/logger';
-import type { Chat } from './chat';
-import { Conversations } from './conversations';
-import { describeContact } from './describe-contact';
-import type { DownloadFolder } from './download-folder';
+import type { Chat } from './commands/chat';
+import { Conversations } from './messages/conversations';
+import { describeContact } from './people/describe-contact';
+import type { DownloadFolder } from './files/download-folder';
 import type { Interruptions } from '../interruptions';
-import { Rooms } from './rooms';
-import { Roster } from './roster';
-import type { Screen } from './screen';
-import { Shares } from './shares';
-import { completeLine, runLine } from './slash-commands';
-import { Transfers } from './transfers';
+import { Rooms } from './rooms/rooms';
+import { Roster } from './people/roster';
+import type { Screen } from './terminal/screen';
+import { Shares } from './ports/shares';
+import { completeLine, runLine } from './commands/slash-commands';
+import { Transfers } from './files/transfers';
 
 export interface Surroundings {
   readonly screen: Screen;

@@ -3,10 +3,10 @@ import { basename } from 'node:path';
 import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import fc from 'fast-check';
-import { describeProgress, describeSize } from '../../../src/cli/chat/describe-progress';
-import { DownloadFolder, userDownloads } from '../../../src/cli/chat/download-folder';
-import { numbered, safeFileName } from '../../../src/cli/chat/safe-file-name';
-import { completePath } from '../../../src/cli/chat/typed-path';
+import { describeProgress, describeSize } from '../../../src/cli/chat/files/describe-progress';
+import { DownloadFolder, userDownloads } from '../../../src/cli/chat/files/download-folder';
+import { numbered, safeFileName } from '../../../src/cli/chat/files/safe-file-name';
+import { completePath } from '../../../src/cli/chat/files/typed-path';
 import { useFolder } from '../../client/channels/served-files';
 
 const at = useFolder();

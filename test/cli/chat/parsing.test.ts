@@ -1,5 +1,5 @@
 import { parseParameters, splitSettings } from '../../../src/cli/parse-parameters';
-import { matchRecipient, quoteId } from '../../../src/cli/chat/recipient';
+import { matchRecipient, quoteId } from '../../../src/cli/chat/people/recipient';
 import { readParameter } from '../../../src/client/managers/parameter';
 import { Variant } from '../../../src/spec';
 

@@ -1,13 +1,13 @@
-import { Channel, TelepathyError, type Contact } from '../../client';
-import { Lifetime } from '../../lifetime/lifetime';
-import { messageOf } from '../../log/logger';
-import { printable } from '../../log/printable';
+import { Channel, TelepathyError, type Contact } from '../../../client';
+import { Lifetime } from '../../../lifetime/lifetime';
+import { messageOf } from '../../../log/logger';
+import { printable } from '../../../log/printable';
 import type { Chat } from './chat';
-import { describeListed, describeMember, describeSubject } from './describe-room';
-import { enterRoom } from './enter-room';
+import { describeListed, describeMember, describeSubject } from '../rooms/describe-room';
+import { enterRoom } from '../rooms/enter-room';
 import { findContact } from './find-contact';
-import { matchRecipient, splitRecipient } from './recipient';
-import type { Room } from './room';
+import { matchRecipient, splitRecipient } from '../people/recipient';
+import type { Room } from '../rooms/room';
 
 /** A large IRC network takes about this long to list its rooms. */
 const LIST_TIMEOUT = 60_000;

@@ -1,12 +1,20 @@
-import { sessionBusAddress } from '../../bus/address';
-import { PrivateBus } from '../../bus/private-bus';
-import { Bus, Channel, ClientFactory, Connection, ConnectionManager, TelepathyError, TextChannel } from '../../client';
-import type { Protocol } from '../../client';
-import { messageOf } from '../../log/logger';
-import { dataHome } from '../../manager-file/data-folders';
-import { UsageError } from '../command';
+import { sessionBusAddress } from '../../../bus/address';
+import { PrivateBus } from '../../../bus/private-bus';
+import {
+  Bus,
+  Channel,
+  ClientFactory,
+  Connection,
+  ConnectionManager,
+  TelepathyError,
+  TextChannel,
+} from '../../../client';
+import type { Protocol } from '../../../client';
+import { messageOf } from '../../../log/logger';
+import { dataHome } from '../../../manager-file/data-folders';
+import { UsageError } from '../../command';
 import { BUNDLED_MANAGER, BundledDaemon } from './bundled-daemon';
-import { parseParameters } from '../parse-parameters';
+import { parseParameters } from '../../parse-parameters';
 
 export interface AccountChoice {
   readonly manager: string;

@@ -1,8 +1,8 @@
-import { ChannelType, HandleType, RoomListChannel, TextChannel } from '../../client';
-import type { Channel, Connection, ListedRoom } from '../../client';
-import { onAbort } from '../../lifetime/lifetime';
+import { ChannelType, HandleType, RoomListChannel, TextChannel } from '../../../client';
+import type { Channel, Connection, ListedRoom } from '../../../client';
+import { onAbort } from '../../../lifetime/lifetime';
 import { Room } from './room';
-import type { Screen } from './screen';
+import type { Screen } from '../terminal/screen';
 
 /** The rooms that the user is in, is joining or is invited to, and those that were last listed. */
 export class Rooms {

@@ -1,5 +1,5 @@
-import { ConnectionPresenceType as Type, type Contact, type ContactPresence } from '../../client';
-import { printable } from '../../log/printable';
+import { ConnectionPresenceType as Type, type Contact, type ContactPresence } from '../../../client';
+import { printable } from '../../../log/printable';
 
 /** The identifier comes first, because anyone can choose any alias. */
 export function describeContact({ id, alias }: Contact): string {

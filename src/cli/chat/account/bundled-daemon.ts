@@ -2,10 +2,10 @@ import { spawn, type ChildProcessByStdio } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
-import { BusDaemon } from '../../bus/standard-interfaces';
-import type { Bus } from '../../client';
-import { Lifetime, onAbort } from '../../lifetime/lifetime';
-import { CONNECTION_PREFIX, MANAGER_PREFIX } from '../../spec/well-known-names';
+import { BusDaemon } from '../../../bus/standard-interfaces';
+import type { Bus } from '../../../client';
+import { Lifetime, onAbort } from '../../../lifetime/lifetime';
+import { CONNECTION_PREFIX, MANAGER_PREFIX } from '../../../spec/well-known-names';
 
 export const BUNDLED_MANAGER = 'salut_like';
 

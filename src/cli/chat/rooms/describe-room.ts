@@ -1,7 +1,7 @@
-import { ChannelGroupChangeReason as Reason } from '../../client';
-import type { ChangeDetails, Contact, Group, ListedRoom, MembersChange, RoomSubject } from '../../client';
-import { printable } from '../../log/printable';
-import { describeContact } from './describe-contact';
+import { ChannelGroupChangeReason as Reason } from '../../../client';
+import type { ChangeDetails, Contact, Group, ListedRoom, MembersChange, RoomSubject } from '../../../client';
+import { printable } from '../../../log/printable';
+import { describeContact } from '../people/describe-contact';
 
 /** What to say of someone who is out of a room. A reason that is not here adds nothing to "left". */
 const DEPARTURES: ReadonlyMap<Reason, string> = new Map([

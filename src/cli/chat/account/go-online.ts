@@ -1,6 +1,6 @@
-import { ChannelType, HandleType, streamTubeFilter, type Connection, type OwnCapabilities } from '../../client';
-import { ConnectionInterfaceContactCapabilities as Capabilities } from '../../spec/generated/connection-interface-contact-capabilities';
-import { PORT_SERVICE } from './share';
+import { ChannelType, HandleType, streamTubeFilter, type Connection, type OwnCapabilities } from '../../../client';
+import { ConnectionInterfaceContactCapabilities as Capabilities } from '../../../spec/generated/connection-interface-contact-capabilities';
+import { PORT_SERVICE } from '../ports/share';
 
 const OURS: OwnCapabilities = {
   client: 'org.freedesktop.Telepathy.Client.TelepathyTsChat',

@@ -1,12 +1,12 @@
 import { createServer, type Socket } from 'node:net';
-import { unwrap } from '../../bus/variants';
-import { HandleType, TelepathyError, TubeChannelState as State, type StreamTubeChannel } from '../../client';
-import { Lifetime, onAbort } from '../../lifetime/lifetime';
-import { messageOf } from '../../log/logger';
-import { printable } from '../../log/printable';
-import { Variant } from '../../spec/variant';
+import { unwrap } from '../../../bus/variants';
+import { HandleType, TelepathyError, TubeChannelState as State, type StreamTubeChannel } from '../../../client';
+import { Lifetime, onAbort } from '../../../lifetime/lifetime';
+import { messageOf } from '../../../log/logger';
+import { printable } from '../../../log/printable';
+import { Variant } from '../../../spec/variant';
 import { dialLocalPort, splice } from './local-port';
-import type { Screen } from './screen';
+import type { Screen } from '../terminal/screen';
 
 /** The tubes' service. Nothing is known of what the port speaks, and the parameter `port` has its number. */
 export const PORT_SERVICE = 'x-tcp-port';

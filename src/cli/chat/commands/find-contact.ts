@@ -1,5 +1,5 @@
 import type { Chat } from './chat';
-import { matchRecipient, splitRecipient, type Addressed } from './recipient';
+import { matchRecipient, splitRecipient, type Addressed } from '../people/recipient';
 
 /** Those on the contact list, and those with whom there has been a chat. */
 export function knownIds({ connection, conversations }: Chat): string[] {

@@ -1,11 +1,11 @@
-import { FileTransferState as State, TelepathyError, type FileTransferChannel } from '../../client';
-import { Lifetime, onAbort } from '../../lifetime/lifetime';
-import { messageOf } from '../../log/logger';
-import { printable } from '../../log/printable';
+import { FileTransferState as State, TelepathyError, type FileTransferChannel } from '../../../client';
+import { Lifetime, onAbort } from '../../../lifetime/lifetime';
+import { messageOf } from '../../../log/logger';
+import { printable } from '../../../log/printable';
 import { describeProgress, describeSize } from './describe-progress';
 import type { DownloadFolder } from './download-folder';
 import { safeFileName } from './safe-file-name';
-import type { Screen } from './screen';
+import type { Screen } from '../terminal/screen';
 
 /** One file as the user sees it, from its offer to the line that says how it ended. */
 export class Transfer {

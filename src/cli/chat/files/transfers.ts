@@ -1,7 +1,7 @@
-import { describeFile, FileTransferChannel, type Channel, type Connection } from '../../client';
-import { onAbort } from '../../lifetime/lifetime';
+import { describeFile, FileTransferChannel, type Channel, type Connection } from '../../../client';
+import { onAbort } from '../../../lifetime/lifetime';
 import type { DownloadFolder } from './download-folder';
-import type { Screen } from './screen';
+import type { Screen } from '../terminal/screen';
 import { Transfer } from './transfer';
 
 /** Once nobody is there to cancel it, a transfer that stands still for this long is given up. */

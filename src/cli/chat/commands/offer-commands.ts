@@ -1,8 +1,8 @@
-import { Lifetime } from '../../lifetime/lifetime';
+import { Lifetime } from '../../../lifetime/lifetime';
 import type { Chat } from './chat';
-import { matchRecipient } from './recipient';
-import { Share } from './share';
-import type { Transfer } from './transfer';
+import { matchRecipient } from '../people/recipient';
+import { Share } from '../ports/share';
+import type { Transfer } from '../files/transfer';
 
 /** Files and ports are numbered together, and answer to the same commands. */
 type Item = Transfer | Share;

@@ -1,7 +1,7 @@
-import { Lifetime, onAbort } from '../../lifetime/lifetime';
-import { printable } from '../../log/printable';
+import { Lifetime, onAbort } from '../../../lifetime/lifetime';
+import { printable } from '../../../log/printable';
 import type { Room } from './room';
-import type { Terminal } from './terminal';
+import type { Terminal } from '../terminal/terminal';
 
 const JOIN_TIMEOUT = 30_000;
 

@@ -1,12 +1,12 @@
-import { Channel, ChannelGroupChangeReason as Reason } from '../../client';
-import type { Contact, MembersChange, Standing, TextChannel } from '../../client';
-import { Lifetime, onAbort } from '../../lifetime/lifetime';
-import { printable } from '../../log/printable';
-import { ChannelInterfaceGroup } from '../../spec/generated/channel-interface-group';
-import { describeContact } from './describe-contact';
+import { Channel, ChannelGroupChangeReason as Reason } from '../../../client';
+import type { Contact, MembersChange, Standing, TextChannel } from '../../../client';
+import { Lifetime, onAbort } from '../../../lifetime/lifetime';
+import { printable } from '../../../log/printable';
+import { ChannelInterfaceGroup } from '../../../spec/generated/channel-interface-group';
+import { describeContact } from '../people/describe-contact';
 import { describeDeparture, describeMember, describeSubject, describeWords } from './describe-room';
-import { quoteId } from './recipient';
-import type { Screen } from './screen';
+import { quoteId } from '../people/recipient';
+import type { Screen } from '../terminal/screen';
 
 /** One stay in a room, from the invitation or request on. It tells the user what happens there. */
 export class Room {

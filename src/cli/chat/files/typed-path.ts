@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { splitRecipient } from './recipient';
+import { splitRecipient } from '../people/recipient';
 
 /** The path that some typed text names. It may be in double quotes, and may start with `~/`. */
 export function typedPath(text: string): string {

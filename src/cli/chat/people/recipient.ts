@@ -1,4 +1,4 @@
-import { printable } from '../../log/printable';
+import { printable } from '../../../log/printable';
 
 /** The start of a command's arguments names someone, and `rest` is what follows. */
 export interface Addressed {

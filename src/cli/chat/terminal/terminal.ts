@@ -1,6 +1,6 @@
 import { clearScreenDown, createInterface, cursorTo, moveCursor, type Interface, type Key } from 'node:readline';
-import { Lifetime } from '../../lifetime/lifetime';
-import { printable } from '../../log/printable';
+import { Lifetime } from '../../../lifetime/lifetime';
+import { printable } from '../../../log/printable';
 import { readSecret } from './read-secret';
 
 /** With wrapping off a line takes one row, however wide its characters are. */

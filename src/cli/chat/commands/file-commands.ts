@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
-import { TelepathyError } from '../../client';
-import { messageOf } from '../../log/logger';
-import { printable } from '../../log/printable';
+import { TelepathyError } from '../../../client';
+import { messageOf } from '../../../log/logger';
+import { printable } from '../../../log/printable';
 import type { Chat } from './chat';
 import { findContact, knownIds } from './find-contact';
-import { matchRecipient, quoteId, splitRecipient, type Addressed } from './recipient';
-import { completePath, typedPath } from './typed-path';
+import { matchRecipient, quoteId, splitRecipient, type Addressed } from '../people/recipient';
+import { completePath, typedPath } from '../files/typed-path';
 
 export async function send(chat: Chat, args: string): Promise<void> {
   const { id, rest } = await recipientOf(chat, args);

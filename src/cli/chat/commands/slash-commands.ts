@@ -1,12 +1,12 @@
-import { ChannelTextMessageType, ConnectionPresenceType as Type } from '../../client';
-import { ConnectionInterfaceContactList } from '../../spec/generated/connection-interface-contact-list';
-import { ConnectionInterfaceSimplePresence } from '../../spec/generated/connection-interface-simple-presence';
+import { ChannelTextMessageType, ConnectionPresenceType as Type } from '../../../client';
+import { ConnectionInterfaceContactList } from '../../../spec/generated/connection-interface-contact-list';
+import { ConnectionInterfaceSimplePresence } from '../../../spec/generated/connection-interface-simple-presence';
 import type { Chat } from './chat';
-import { describeContact, describePresence } from './describe-contact';
+import { describeContact, describePresence } from '../people/describe-contact';
 import { completeSend, send } from './file-commands';
 import { findContact, knownIds } from './find-contact';
 import { accept, cancel, decline, listFiles, offers, running } from './offer-commands';
-import { quoteId } from './recipient';
+import { quoteId } from '../people/recipient';
 import { invite, join, leave, listMembers, listRooms, topic } from './room-commands';
 import { share } from './share-command';
 

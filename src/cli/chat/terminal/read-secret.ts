@@ -1,5 +1,5 @@
 import type { Key } from 'node:readline';
-import { onAbort } from '../../lifetime/lifetime';
+import { onAbort } from '../../../lifetime/lifetime';
 
 /**
  * Reads a line from the terminal behind readline's back, so that it is neither shown nor kept in the history.

@@ -5,14 +5,14 @@ import {
   type Channel,
   type Connection,
   type ReceivedMessage,
-} from '../../client';
-import { onAbort } from '../../lifetime/lifetime';
-import { messageOf } from '../../log/logger';
-import { printable } from '../../log/printable';
+} from '../../../client';
+import { onAbort } from '../../../lifetime/lifetime';
+import { messageOf } from '../../../log/logger';
+import { printable } from '../../../log/printable';
 import { Outbox } from './outbox';
-import type { Room } from './room';
-import type { Screen } from './screen';
-import type { Printed } from './terminal';
+import type { Room } from '../rooms/room';
+import type { Screen } from '../terminal/screen';
+import type { Printed } from '../terminal/terminal';
 
 /** The chats: prints what comes in, sends what is typed, and knows where plain lines go. */
 export class Conversations {

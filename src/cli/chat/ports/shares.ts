@@ -1,6 +1,6 @@
-import { createStreamTube, StreamTubeChannel, type Channel, type Connection, type TubeTarget } from '../../client';
-import { Lifetime, onAbort } from '../../lifetime/lifetime';
-import type { Screen } from './screen';
+import { createStreamTube, StreamTubeChannel, type Channel, type Connection, type TubeTarget } from '../../../client';
+import { Lifetime, onAbort } from '../../../lifetime/lifetime';
+import type { Screen } from '../terminal/screen';
 import { PORT_SERVICE, Share } from './share';
 
 /** The ports that are on offer or shared, in both directions. */

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ConnectionPresenceType, type Connection, type Contact } from '../../client';
-import { Lifetime } from '../../lifetime/lifetime';
-import { printable } from '../../log/printable';
-import { ConnectionInterfaceContactList } from '../../spec/generated/connection-interface-contact-list';
+import { ConnectionPresenceType, type Connection, type Contact } from '../../../client';
+import { Lifetime } from '../../../lifetime/lifetime';
+import { printable } from '../../../log/printable';
+import { ConnectionInterfaceContactList } from '../../../spec/generated/connection-interface-contact-list';
 import { describeContact, describePresence } from './describe-contact';
 
 /** How long peers on a LAN take to answer the first query, with room to spare. */

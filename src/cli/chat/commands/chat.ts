@@ -1,10 +1,10 @@
-import type { Connection } from '../../client';
-import type { Conversations } from './conversations';
-import type { Rooms } from './rooms';
-import type { Roster } from './roster';
-import type { Screen } from './screen';
-import type { Shares } from './shares';
-import type { Transfers } from './transfers';
+import type { Connection } from '../../../client';
+import type { Conversations } from '../messages/conversations';
+import type { Rooms } from '../rooms/rooms';
+import type { Roster } from '../people/roster';
+import type { Screen } from '../terminal/screen';
+import type { Shares } from '../ports/shares';
+import type { Transfers } from '../files/transfers';
 
 /** What a command can act on. */
 export interface Chat {

@@ -4,11 +4,11 @@ import {
   type DeliveryReport,
   type Message,
   type TextChannel,
-} from '../../client';
-import { Lifetime, onAbort } from '../../lifetime/lifetime';
-import { printable } from '../../log/printable';
-import type { Screen } from './screen';
-import type { Printed } from './terminal';
+} from '../../../client';
+import { Lifetime, onAbort } from '../../../lifetime/lifetime';
+import { printable } from '../../../log/printable';
+import type { Screen } from '../terminal/screen';
+import type { Printed } from '../terminal/terminal';
 
 /** A message that no receipt will confirm counts as in flight for this long, in case it fails. */
 const FAILURE_WINDOW = 2000;

@@ -1,9 +1,9 @@
-import { TelepathyError } from '../../client';
-import { messageOf } from '../../log/logger';
-import { printable } from '../../log/printable';
+import { TelepathyError } from '../../../client';
+import { messageOf } from '../../../log/logger';
+import { printable } from '../../../log/printable';
 import type { Chat } from './chat';
 import { findContact, knownIds } from './find-contact';
-import { matchRecipient } from './recipient';
+import { matchRecipient } from '../people/recipient';
 
 const USAGE = 'Usage: /share [ID] PORT';
 
