@@ -40,18 +40,18 @@ export class AwayTracker {
     const { server } = irc;
     server.on('AWAY', ({ nick, params: [message] }) => {
       this.set(
-        irc.meet(nick),
+        irc.people.meet(nick),
         message ? { status: 'away', message: readFormatting(message).text } : { status: 'available' },
       );
     });
     server.on('QUIT', ({ nick, params: [message = ''] }) => {
-      this.set(irc.meet(nick), { status: 'offline', message: readFormatting(message).text });
+      this.set(irc.people.meet(nick), { status: 'offline', message: readFormatting(message).text });
     });
     server.on('JOIN', ({ nick }) => {
-      this.set(irc.meet(nick), { status: server.capabilities.has('away-notify') ? 'available' : 'unknown' });
+      this.set(irc.people.meet(nick), { status: server.capabilities.has('away-notify') ? 'available' : 'unknown' });
     });
     server.on('352', ({ params: [, , , , , nick = '', flags = ''] }) => {
-      const contact = irc.meet(nick);
+      const contact = irc.people.meet(nick);
       if (this.isContact(contact)) this.listed.set(contact, { status: flags.startsWith('G') ? 'away' : 'available' });
     });
     server.on('315', () => {

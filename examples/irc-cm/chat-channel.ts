@@ -30,15 +30,13 @@ export class ChatChannel extends BaseChannel<IrcConnection> {
     }),
   );
 
+  /** The target as the server knows it. It is kept, so that `Émile` in some room cannot divert a chat with `émile`. */
+  wireName: string = this.connection.spellings.of(this.targetId);
+
   /** What the user has said from another client is kept like any message, since it may be what opens the channel. */
   receive(sender: Handle, { type, text: formatted, sent, isHistory }: Omit<Said, 'nick' | 'target'>): void {
     const { text, html } = readFormatting(formatted);
     this.text.receive({ sender, type, text, html, sent, scrollback: isHistory, silent: sender === this.selfHandle });
-  }
-
-  /** The target, as the server knows it. */
-  protected get wireName(): string {
-    return this.connection.nickOf(this.targetHandle);
   }
 
   /** Throws if the server is known to refuse a message. */
@@ -68,7 +66,7 @@ export class ChatChannel extends BaseChannel<IrcConnection> {
   private undelivered({ token, type, text }: OutgoingMessage, error: TelepathyError): void {
     const { connection } = this;
     const isRoom = this.targetHandleType === HandleType.Room;
-    if (this.signal.aborted && isRoom) return log.warn(`a message to ${this.targetId} was lost: ${error.message}`);
+    if (this.signal.aborted && isRoom) return log.warning(`a message to ${this.targetId} was lost: ${error.message}`);
     const channel = this.signal.aborted ? connection.chats.ensure(this.targetHandle) : this;
     channel.text.report({
       status: TEMPORARY.includes(error.code ?? '')
@@ -78,7 +76,7 @@ export class ChatChannel extends BaseChannel<IrcConnection> {
       error,
       echo: { type, text },
       text: `Not delivered: ${error.message}`,
-      sender: isRoom && connection.standsInForIdle ? connection.serverContact : undefined,
+      sender: isRoom && connection.standsInForIdle ? connection.people.server : undefined,
     });
   }
 }

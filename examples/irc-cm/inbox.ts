@@ -21,17 +21,21 @@ export class Inbox {
     const { irc } = this;
     const { rooms, server } = irc;
     const { target } = said;
-    const sender = irc.meet(said.nick);
-    if (server.isSelf(target)) return this.deliver(this.chatWith(sender), sender, said);
+    const sender = irc.people.meet(said.nick);
+    if (server.isSelf(target)) {
+      const chat = this.chatWith(sender);
+      if (chat) chat.wireName = said.nick;
+      return this.deliver(chat, sender, said);
+    }
     const room = rooms.lookUp(target) ?? rooms.lookUp(server.features.roomIn(target));
-    if (room) room.receive(sender || irc.serverContact, said);
+    if (room) room.receive(sender || irc.people.server, said);
     // A bouncer passes on what the user's other clients send.
-    else this.deliver(sender === irc.selfHandle ? this.chatWith(irc.meet(target)) : undefined, sender, said);
+    else this.deliver(sender === irc.selfHandle ? this.chatWith(irc.people.meet(target)) : undefined, sender, said);
   }
 
   /** Tells the user something about the connection, in the server's name. */
   notify(text: string): void {
-    const sender = this.irc.serverContact;
+    const sender = this.irc.people.server;
     this.chatWith(sender)?.receive(sender, { type: Type.Notice, text, sent: undefined, isHistory: false });
   }
 
@@ -51,7 +55,7 @@ export class Inbox {
     if (!contact) return undefined;
     if (chats.get(contact) || [...chats].filter(({ requested }) => !requested).length < MAX_UNASKED_CHATS)
       return chats.ensure(contact);
-    log.warn(`dropping a message from ${this.irc.nickOf(contact)}: ${MAX_UNASKED_CHATS} chats are open`);
+    log.warning(`dropping a message from ${this.irc.people.nickOf(contact)}: ${MAX_UNASKED_CHATS} chats are open`);
     return undefined;
   }
 }

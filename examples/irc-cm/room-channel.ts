@@ -39,6 +39,8 @@ export class RoomChannel extends ChatChannel {
   private listing: string[] = [];
   /** The server has put us in the room, and has yet to say who else is there. */
   private isEntering = false;
+  /** The server has refused our last JOIN, so there is nothing to leave. */
+  private isTurnedAway = false;
   private modes: Modes = new Map();
   /** The symbols of the user's ranks, such as `@+`. */
   private ranks = '';
@@ -53,7 +55,9 @@ export class RoomChannel extends ChatChannel {
   }
 
   /** We have joined, or a bouncer has for us. It does so again whenever it finds its way back to the server. */
-  joined(): void {
+  joined(name: string): void {
+    this.wireName = name;
+    this.isTurnedAway = false;
     this.isEntering = true;
     this.listing = [];
     if (!this.isMember) this.group.update({ remotePending: [this.selfHandle] });
@@ -71,7 +75,7 @@ export class RoomChannel extends ChatChannel {
     const entries = this.listing.splice(0);
     if (!this.isEntering && !(this.isMember && entries.length > 0)) return;
     const nicks = entries.map((entry) => server.features.nickIn(entry));
-    const members = connection.meetAll([...nicks, server.nick]);
+    const members = connection.people.meetAll([...nicks, server.nick]);
     const staying = this.isMember ? new Set(members) : undefined;
     group.update({ members, removed: staying ? group.members.filter((contact) => !staying.has(contact)) : [] });
 
@@ -111,10 +115,6 @@ export class RoomChannel extends ChatChannel {
     this.askLater('MODE');
   }
 
-  protected override get wireName(): string {
-    return this.connection.spellings.of(this.targetId);
-  }
-
   protected override checkMaySend(): void {
     if (this.modes.has('m') && !this.connection.server.features.powersOf(this.ranks).hasVoice)
       throw new TelepathyError('PermissionDenied', `${this.targetId} is moderated, and you have no voice`);
@@ -152,6 +152,7 @@ export class RoomChannel extends ChatChannel {
   }
 
   private async tryKey(key: string): Promise<boolean> {
+    this.isTurnedAway = false;
     try {
       const line = `JOIN ${this.wireName} ${checkWord(key)}`.trimEnd();
       const question = { about: [this.targetId], until: () => this.isMember, signal: this.signal };
@@ -159,6 +160,7 @@ export class RoomChannel extends ChatChannel {
       await this.connection.server.ask([line], { ...question, isMoot: () => this.isMember });
       return true;
     } catch (error) {
+      this.isTurnedAway = !this.signal.aborted && error instanceof TelepathyError && error.code !== 'NetworkError';
       if (error instanceof TelepathyError && error.code === 'AuthenticationFailed') return false;
       throw error;
     }
@@ -168,7 +170,7 @@ export class RoomChannel extends ChatChannel {
   private part(message: string): void {
     const { server } = this.connection;
     const standing = this.group.selfStanding;
-    if (!standing || standing === 'localPending') return;
+    if (!standing || standing === 'localPending' || this.isTurnedAway) return;
     server.enqueue(this.targetId, [{ line: server.withText(`PART ${this.wireName}`, message) }]);
   }
 
@@ -208,6 +210,6 @@ export class RoomChannel extends ChatChannel {
     contacts: readonly Handle[],
     action: (nick: string, contact: Handle) => Promise<void>,
   ): Promise<void> {
-    for (const contact of contacts) await action(this.connection.nickOf(contact), contact);
+    for (const contact of contacts) await action(this.connection.people.nickOf(contact), contact);
   }
 }

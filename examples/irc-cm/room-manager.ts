@@ -34,25 +34,25 @@ export class RoomManager extends ChannelManager<RoomChannel> {
     const { server } = irc;
     server.on('353', ({ params }) => this.lookUp(params.at(-2) ?? '')?.listed(wordsIn(params.at(-1))));
     server.on('366', ({ params: [, room = ''] }) => this.lookUp(room)?.listEnded());
-    server.on('JOIN', ({ nick, params: [room = ''] }) => this.joined(room, irc.meet(nick)));
+    server.on('JOIN', ({ nick, params: [room = ''] }) => this.joined(room, irc.people.meet(nick)));
     server.on('PART', ({ nick, params: [room = '', message = ''] }) => {
-      const actor = irc.meet(nick);
+      const actor = irc.people.meet(nick);
       this.removed(room, actor, { actor, message: readFormatting(message).text });
     });
     server.on('KICK', ({ nick, params: [room = '', kicked = '', message = ''] }) => {
-      this.removed(room, irc.meet(kicked), {
-        actor: irc.meet(nick),
+      this.removed(room, irc.people.meet(kicked), {
+        actor: irc.people.meet(nick),
         reason: Reason.Kicked,
         message: readFormatting(message).text,
       });
     });
     server.on('QUIT', ({ nick, params: [message = ''] }) => {
-      const actor = irc.meet(nick);
+      const actor = irc.people.meet(nick);
       const change = { removed: [actor], actor, reason: Reason.Offline, message: readFormatting(message).text };
       for (const { group } of actor ? this : []) group.update(change);
     });
     server.on('INVITE', ({ nick, params: [invited, room = ''] }) => {
-      if (server.isSelf(invited)) this.invited(room, irc.meet(nick));
+      if (server.isSelf(invited)) this.invited(room, irc.people.meet(nick));
     });
   }
 
@@ -64,7 +64,7 @@ export class RoomManager extends ChannelManager<RoomChannel> {
     server.on('TOPIC', (line) => {
       const [room = '', text = ''] = line.params;
       const time = timeOf(line) ?? new Date();
-      this.lookUp(room)?.subject.update({ text: readFormatting(text).text, actor: irc.meet(line.nick), time });
+      this.lookUp(room)?.subject.update({ text: readFormatting(text).text, actor: irc.people.meet(line.nick), time });
     });
     server.on('331', ({ params: [, room = ''] }) => this.lookUp(room)?.subject.update({ text: '' }));
     server.on('332', ({ params: [, room = '', text = ''] }) =>
@@ -72,7 +72,7 @@ export class RoomManager extends ChannelManager<RoomChannel> {
     );
     server.on('333', ({ params: [, room = '', setter = '', seconds] }) => {
       const subject = this.lookUp(room)?.subject;
-      const actor = irc.meet(server.features.nickIn(setter));
+      const actor = irc.people.meet(server.features.nickIn(setter));
       subject?.update({ text: subject.text, actor, time: new Date(Number(seconds) * 1000) });
     });
   }
@@ -82,9 +82,9 @@ export class RoomManager extends ChannelManager<RoomChannel> {
     if (contact !== irc.selfHandle) {
       if (contact) this.lookUp(name)?.group.update({ members: [contact], actor: contact });
     } else if (this.lookUp(name) || [...this].length < MAX_ROOMS) {
-      this.ensure(irc.roomHandles.ensure(name)).joined();
+      this.ensure(irc.roomHandles.ensure(name)).joined(name);
     } else {
-      log.warn(`not showing ${name}: there are ${MAX_ROOMS} rooms already`);
+      log.warning(`not showing ${name}: there are ${MAX_ROOMS} rooms already`);
     }
   }
 

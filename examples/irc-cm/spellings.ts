@@ -20,9 +20,9 @@ export class Spellings {
     return id;
   }
 
-  /** The server has named someone in lower case, so that is who the identifier now stands for. */
-  forget(id: string): void {
-    this.names.delete(id);
+  /** The server has used this name. If it is in lower case, the identifier now needs no other spelling. */
+  confirm(name: string): void {
+    if (this.names.size > 0) this.names.delete(name);
   }
 
   of(id: string): string {

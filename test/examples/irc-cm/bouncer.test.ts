@@ -1,3 +1,4 @@
+import { MAX_UNASKED_CHATS } from '../../../examples/irc-cm/inbox';
 import { describeWithPeers } from '../../lab';
 import { useScriptedServer } from './scripted-server';
 
@@ -21,6 +22,14 @@ describeWithPeers([], 'irc-cm behind a bouncer', () => {
       { 'message-sender-id': 'ada', content: 'from my phone', silent: true },
       { content: 'both came' },
     ]);
+  });
+
+  test('only so many chats open unasked', async () => {
+    const { ada, server } = await online();
+    await server.tell(...Array.from({ length: MAX_UNASKED_CHATS + 1 }, (_, n) => `:n${n}!u@h PRIVMSG ada :hi`));
+    server.say(':n0!u@h PRIVMSG ada :last');
+    await ada.wire.waitFor('Received', (args) => args[5] === 'last');
+    expect(ada.wire.all('NewChannel')).toHaveLength(MAX_UNASKED_CHATS);
   });
 
   test('a rejoin starts the members afresh, and only playback is scrollback', async () => {

@@ -17,7 +17,7 @@ describeWithPeers([], "irc-cm's commands and what becomes of them", () => {
       cat: [':s.test 263 ada WHOIS :Try again'],
     };
     const answer = ([target]: string[]) => replies[target];
-    const { ada } = await online({ answers: { JOIN: answer, WHOIS: answer } });
+    const { ada, server } = await online({ answers: { JOIN: answer, WHOIS: answer } });
     const whois = async (id: string) =>
       ada.connection.call(Info, 'RequestContactInfo', [(await ada.contact(id)).handle]);
     expect(await errorOf(ada.join('#new'))).toBe('NotAvailable');
@@ -25,6 +25,7 @@ describeWithPeers([], "irc-cm's commands and what becomes of them", () => {
     expect(await errorOf(ada.join('#fail'))).toBe('NotAvailable');
     expect(await errorOf(whois('cat'))).toBe('ServiceBusy');
     expect(await whois('bob')).toContainEqual(['fn', [], ['Bob']]);
+    expect(server.heard('PART')).toEqual([]);
   });
 
   test.each(['echo-message', 'echo-message labeled-response batch'])(

@@ -16,6 +16,14 @@ describeWithPeers([], "irc-cm and a server's names, ranks and modes", () => {
     expect([...server.heard('PRIVMSG'), ...server.heard('JOIN')]).toEqual(['PRIVMSG Émile :bonjour', 'JOIN #É[b]']);
   });
 
+  test('someone whose nick differs by a capital beyond ASCII does not divert a chat', async () => {
+    const { ada, server } = await online();
+    await ada.join('#a');
+    await server.tell(':émile!u@h PRIVMSG ada :salut', ':Émile!u@h JOIN #a');
+    await ada.send('émile', 'secret');
+    expect(await server.hears('PRIVMSG')).toEqual(['PRIVMSG émile :secret']);
+  });
+
   test('a change of nick between two spellings of one name changes the identifier too', async () => {
     const { ada, server } = await online();
     const room = await ada.join('#a');
