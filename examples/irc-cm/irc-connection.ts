@@ -125,7 +125,9 @@ export class IrcConnection extends BaseConnection<typeof parameters> {
     // Idle knows no SASL, so the password of one of its accounts may be for the server or a bouncer alone.
     const isRequired = !this.standsInForIdle || this.givenParameters.has('use-sasl');
     const sasl = useSasl ? { account: username || nick, isRequired } : undefined;
-    const credentials = { nick, username: username || usernameFor(nick), fullname: fullname || nick, password, sasl };
+    const names = { nick, username: username || usernameFor(nick), fullname: fullname || nick };
+    // Polari has no way to enter a password until a login has failed for want of one.
+    const credentials = { ...names, password, sasl, blamesPassword: this.standsInForIdle };
     ({ saslFailure: this.saslFailure } = await logIn(() => this.dial(signal), credentials));
   }
 

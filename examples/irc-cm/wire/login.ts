@@ -1,6 +1,6 @@
 import { onAbort, TelepathyError } from 'telepathy-ts';
 import type { Line } from './line';
-import { loginRefusalOf } from './numerics';
+import { farewellOf, loginRefusalOf } from './numerics';
 import type { Server } from './server';
 
 const LOGIN_TIMEOUT = 60_000;
@@ -10,6 +10,8 @@ const SASL_SUCCESSES = ['903', '907'];
 const SASL_FAILURES = ['902', '904', '905', '906'];
 /** IRCv3 SASL: a longer response goes in pieces, of which the last is shorter, and `+` if it is empty. */
 const SASL_PIECE = 400;
+/** How ngIRCd and InspIRCd hang up on a wrong password, for which they have no numeric. */
+const WRONG_PASSWORD = /password|access denied/i;
 
 export interface Credentials {
   readonly nick: string;
@@ -18,6 +20,8 @@ export interface Credentials {
   readonly password: string | undefined;
   /** Where the server offers SASL, the password is also this account's. Unless it `isRequired`, a failure is passed over. */
   readonly sasl: { readonly account: string; readonly isRequired: boolean } | undefined;
+  /** Whatever words the server hangs up with, they are taken for a wrong password. */
+  readonly blamesPassword: boolean;
 }
 
 /** Resolves at the server's welcome, with why SASL failed if the login did without. It may `dial` twice. */
@@ -73,10 +77,15 @@ class Login {
   }
 
   private receive(line: Line): void {
-    const refusal = loginRefusalOf(line);
+    const refusal = line.command === 'ERROR' ? this.hungUp(line) : loginRefusalOf(line);
     if (refusal) this.server.end(refusal);
     else if (line.command === 'CAP') this.negotiate(line);
     else if (this.stage === 'sasl') this.authenticate(line);
+  }
+
+  private hungUp(line: Line): TelepathyError {
+    const isPassword = this.credentials.blamesPassword || WRONG_PASSWORD.test(line.params.at(-1) ?? '');
+    return farewellOf(line, isPassword ? 'AuthenticationFailed' : 'ConnectionRefused');
   }
 
   private negotiate(line: Line): void {

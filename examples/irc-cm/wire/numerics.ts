@@ -77,6 +77,12 @@ export function subjectsOf({ command, params }: Line): string[] {
 
 export const loginRefusalOf = (line: Line): TelepathyError | undefined => errorOf(LOGIN_REFUSALS[line.command], line);
 
+/** The error for an ERROR line, with which a server hangs up. */
+export function farewellOf({ params }: Line, code: ErrorCode): TelepathyError {
+  const serverMessage = params.at(-1) ?? '';
+  return new TelepathyError(code, serverMessage, { serverMessage });
+}
+
 function errorOf(code: ErrorCode | undefined, { params }: Line): TelepathyError | undefined {
   return code && new TelepathyError(code, params.slice(1).join(': '), { serverMessage: params.at(-1) });
 }

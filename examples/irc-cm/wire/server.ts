@@ -8,7 +8,7 @@ import { CtcpResponder } from './ctcp';
 import { cutText } from './cut-text';
 import { Features } from './features';
 import { parseLine, type Line } from './line';
-import { ONLY_FOR_MESSAGES } from './numerics';
+import { farewellOf, ONLY_FOR_MESSAGES } from './numerics';
 import { Outbox } from './outbox';
 import { Questions, type Question } from './questions';
 import { saidIn, type Said } from './said';
@@ -176,9 +176,9 @@ export class Server {
     if (!line) return;
     const { command, params } = line;
     if (command === 'PING') return this.pong(params.at(-1) ?? '');
-    if (command === 'ERROR') return this.end(this.farewell(params.at(-1) ?? ''));
     if (command === '005' && this.features.update(line)) this.listener?.featuresChanged();
     if (this.login) return this.receiveInLogin(line, this.login);
+    if (command === 'ERROR') return this.end(farewellOf(line, 'ConnectionLost'));
     if (command === 'BATCH') return this.batches.update(line);
     const { label, isHistory } = this.batches.contextOf(line);
     if (label !== undefined && this.outbox.labelled(label, line)) return;
@@ -218,12 +218,6 @@ export class Server {
 
   private pong(token: string): void {
     this.queue.jump(`PONG ${/^:| |^$/.test(token) ? ':' : ''}${token.slice(0, 400)}`);
-  }
-
-  private farewell(serverMessage: string): TelepathyError {
-    // Some servers have no other way to say that a password is wrong.
-    const refused = /password/i.test(serverMessage) ? 'AuthenticationFailed' : 'ConnectionRefused';
-    return new TelepathyError(this.login ? refused : 'ConnectionLost', serverMessage, { serverMessage });
   }
 
   private checkAlive(): void {

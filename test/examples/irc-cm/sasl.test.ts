@@ -35,6 +35,16 @@ describeWithPeers([], 'irc-cm logging in', () => {
     expect(await ada.failure()).toMatchObject({ error: 'AuthenticationFailed' });
   });
 
+  test.each([
+    ["in Idle's place", 'Go away', 'AuthenticationFailed', undefined],
+    ['under our own name', 'Go away', 'ConnectionRefused', IRC_CM],
+    ['under our own name', 'Access denied by configuration', 'AuthenticationFailed', IRC_CM],
+  ])('%s, a server that hangs up with "%s" gives %s', async (_, words, error, command) => {
+    const { ada } = await offline({ command, answers: { NICK: () => [`ERROR :${words}`] } });
+    await ada.startConnecting();
+    expect(await ada.failure()).toMatchObject({ error, 'server-message': words });
+  });
+
   test('SASL names the username, and a long response goes in pieces', async () => {
     const password = 'p'.repeat(292);
     const answers = {
