@@ -27,6 +27,7 @@ const TEST_PACKAGES = {
   'telepathy-mission-control-5': busService('MissionControl5'),
   inspircd: program('inspircd'),
   'atheme-services': program('atheme-services'),
+  znc: program('znc'),
   openssl: program('openssl'),
 };
 
@@ -41,6 +42,9 @@ const DESKTOP_PACKAGES = {
   // Sugar only recommends these two, but has no Journal without the one and no key without the other.
   'python3-carquinyol': program('datastore-service'),
   'openssh-client': program('ssh-keygen'),
+  polari: program('polari'),
+  // Polari keeps passwords there, and cannot answer a prompt without it.
+  'gnome-keyring': program('gnome-keyring-daemon'),
 };
 
 const SYSTEM_PACKAGES = { ...TEST_PACKAGES, ...DESKTOP_PACKAGES };
