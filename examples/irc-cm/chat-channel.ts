@@ -69,9 +69,7 @@ export class ChatChannel extends BaseChannel<IrcConnection> {
     if (this.signal.aborted && isRoom) return log.warning(`a message to ${this.targetId} was lost: ${error.message}`);
     const channel = this.signal.aborted ? connection.chats.ensure(this.targetHandle) : this;
     channel.text.report({
-      status: TEMPORARY.includes(error.code ?? '')
-        ? DeliveryStatus.TemporarilyFailed
-        : DeliveryStatus.PermanentlyFailed,
+      status: TEMPORARY.includes(error.code) ? DeliveryStatus.TemporarilyFailed : DeliveryStatus.PermanentlyFailed,
       token,
       error,
       echo: { type, text },

@@ -31,22 +31,16 @@ export function usernameFor(nick: string): string {
 }
 
 /** Under RFC 1459's mapping, `[\]^` are the capitals of `{|}~`. */
-const CAPITALS: Readonly<Record<string, RegExp | undefined>> = {
-  rfc1459: /[A-^]/g,
-  'strict-rfc1459': /[A-\]]/g,
-  'rfc1459-strict': /[A-\]]/g,
-};
-const PLAIN = /^[\w#-]*$/;
+const CAPITALS = new Map([
+  ['rfc1459', /[[-^]/g],
+  ['rfc1459-strict', /[[-\]]/g],
+  ['strict-rfc1459', /[[-\]]/g],
+]);
 
-/** A name in lower case, by a server's CASEMAPPING. Without one it folds only what all of them do. */
-export function foldCase(name: string, mapping = 'ascii'): string {
-  if (PLAIN.test(name)) return name.toLowerCase();
-  const capitals = Object.hasOwn(CAPITALS, mapping) ? CAPITALS[mapping] : undefined;
-  return name.replace(capitals ?? /[A-Z]/g, (capital) => String.fromCharCode(capital.charCodeAt(0) + 32));
-}
+const toSmall = (capital: string): string => String.fromCharCode(capital.charCodeAt(0) + 32);
 
-/** What the spellings of one name have in common. Identifiers are in lower case in every script, so this is too. */
-export function keyOf(name: string, mapping: string): string {
-  const lower = name.toLowerCase();
-  return PLAIN.test(lower) ? lower : foldCase(lower, mapping);
+/** What the spellings of one name have in common under a server's CASEMAPPING, given one of them in lower case. */
+export function foldCase(id: string, mapping: string): string {
+  const capitals = CAPITALS.get(mapping);
+  return capitals && id.search(capitals) >= 0 ? id.replace(capitals, toSmall) : id;
 }

@@ -56,19 +56,14 @@ export class Features {
   /** What someone with these symbols may do. A rank between operator and voice helps to run a room, but cannot change it. */
   powersOf(held: string): { isOperator: boolean; isHelper: boolean; hasVoice: boolean } {
     const { modes, symbols } = this.ranks;
-    const rank = [...symbols].findIndex((symbol) => held.includes(symbol));
+    const rank = Array.from(symbols).findIndex((symbol) => held.includes(symbol));
     const isOperator = rank >= 0 && rank <= Math.max(modes.indexOf('o'), 0);
     return { isOperator, isHelper: isOperator || (rank >= 0 && rank < modes.indexOf('v')), hasVoice: held !== '' };
   }
 
   /** The nick in `@+nick!user@host`, as lists of members have it. */
   nickIn(entry: string): string {
-    const { symbols } = this.ranks;
-    let start = 0;
-    while (start < entry.length && (symbols.includes(entry.charAt(start)) || PUNCTUATION.includes(entry.charAt(start))))
-      start++;
-    const end = entry.indexOf('!', start);
-    return entry.slice(start, end < 0 ? undefined : end);
+    return entry.replace(this.ranks.aroundNick, '');
   }
 
   /** The room that a message is for. One for a room's operators goes to `@#room`. */
@@ -94,7 +89,8 @@ export class Features {
   }
 }
 
-function ranksIn(prefix: string): { modes: string; symbols: string } {
+function ranksIn(prefix: string): { modes: string; symbols: string; aroundNick: RegExp } {
   const [, modes = '', symbols = ''] = /^\((\w{0,32})\)(\S{0,32})$/.exec(prefix) ?? [];
-  return { modes, symbols };
+  const escaped = symbols.replace(/[\\\]^-]/g, '\\$&');
+  return { modes, symbols, aroundNick: new RegExp(`^[${PUNCTUATION}${escaped}]+|!.*`, 'g') };
 }

@@ -41,7 +41,6 @@ export class Outbox {
   post(letter: Letter): Promise<void> {
     return new Promise((resolve, reject) => {
       const rest = new AbortController();
-      let isUnderWay = false;
       let echoTimer: NodeJS.Timeout | undefined;
       const accept = (): void => {
         clearTimeout(echoTimer);
@@ -61,14 +60,12 @@ export class Outbox {
         return {
           line: `${label ? `@label=${label} ` : ''}${letter.command} ${letter.target} :${text}`,
           signal: rest.signal,
-          sending: (): void => {
-            isUnderWay = true;
-            this.recent().push({ letter, text, label, time: performance.now(), accept, fail });
-          },
+          sending: () => void this.recent().push({ letter, text, label, time: performance.now(), accept, fail }),
           dropped: () => fail(new TelepathyError('Disconnected', `the connection ended before ${unsent}`)),
         };
       });
       this.server.enqueue(letter.target, commands);
+      const isUnderWay = this.sent.some((line) => line.letter === letter);
       if (isUnderWay && this.isEchoed) echoTimer = setTimeout(accept, ECHO_TIMEOUT);
       else resolve();
     });

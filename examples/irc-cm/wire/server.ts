@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { Lifetime, onAbort, TelepathyError } from 'telepathy-ts';
-import { keyOf } from '../names';
+import { foldCase } from '../names';
 import { Batches } from './batches';
 import { Capabilities } from './capabilities';
 import type { Charset } from './charset';
@@ -142,7 +142,7 @@ export class Server {
 
   /** What two spellings of one name have in common on this server. */
   keyOf(name: string): string {
-    return keyOf(name, this.features.caseMapping);
+    return foldCase(name.toLowerCase(), this.features.caseMapping);
   }
 
   isSame(a: string, b: string | undefined): boolean {
