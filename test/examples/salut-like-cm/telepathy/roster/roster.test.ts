@@ -63,7 +63,7 @@ describeWithPeers([], "salut-like-cm's roster", () => {
         const { ServiceName, ChannelType, TargetHandleType } = plain(fixed);
         return ServiceName ?? `${String(ChannelType).split('.').at(-1)} ${String(TargetHandleType)}`;
       });
-    const usual = ['Text 1', 'Text 2', 'FileTransfer 1'];
+    const usual = ['Text 1', 'Text 2', 'FileTransfer 1', 'StreamTube 1'];
     const shows = async (user: User, id: string, ...services: string[]) => {
       const wanted = [...usual, ...services].sort().join();
       const count = () => user.wire.all('ContactCapabilitiesChanged').length;
