@@ -6,6 +6,7 @@ import { checkCommand } from './check/check-command';
 import { UsageError, type Command } from './command';
 import { generateCommand } from './generate/generate-command';
 import { listCommand } from './list/list-command';
+import { monitorCommand } from './monitor/monitor-command';
 import { newCommand } from './new/new-command';
 import { packageVersion } from '../base-connection-manager/package-manifest';
 
@@ -14,6 +15,7 @@ const COMMANDS = new Map<string, { summary: string; command: Command }>([
   ['check', { summary: 'test a connection manager against the spec', command: checkCommand }],
   ['generate', { summary: 'write typed descriptors for D-Bus interfaces', command: generateCommand }],
   ['list', { summary: 'show the connection managers, their protocols and parameters', command: listCommand }],
+  ['monitor', { summary: "print a connection manager's traffic as it happens", command: monitorCommand }],
   ['new', { summary: 'start a connection manager of your own, with a test', command: newCommand }],
 ]);
 
