@@ -4,7 +4,7 @@ const MAX_STEPS = 20_000;
 const MAX_BYTES = 32 * 1024 * 1024;
 
 /** Makes the next entry, if there is one to show. */
-export type Step = () => Promise<Entry> | Entry | undefined;
+export type Step = () => Promise<Entry> | Entry | void;
 
 /** Keeps entries in the order of the bus while one waits for an identifier, or for the reader. */
 export class Backlog {
@@ -40,7 +40,10 @@ export class Backlog {
 
   /** Counts a message that there was no room for. */
   drop(time: number): void {
-    if (this.gap) return void this.gap.count++;
+    if (this.gap) {
+      this.gap.count++;
+      return;
+    }
     const gap = { count: 1 };
     this.add(() => {
       if (this.gap === gap) this.gap = undefined;

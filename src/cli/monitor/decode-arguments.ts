@@ -74,7 +74,9 @@ export class ArgumentDecoder {
   private fields(parts: readonly Part[], handleType?: HandleType): Fields {
     const [, , given] = parts.find(([[, type]]) => type === 'Handle_Type') ?? [];
     const neighbour = given instanceof Variant ? (given.value as unknown) : given;
-    const type = typeof neighbour === 'number' ? neighbour : handleType;
+    const type =
+      Object.values(HandleType).find((each): each is HandleType => each === neighbour && typeof each === 'number') ??
+      handleType;
     return parts.map((part) => [part[0][0], this.value(part, type)]);
   }
 

@@ -83,7 +83,7 @@ export class Monitor {
 
   private async ownerChanged(name: string, owner: string, arrival: 'running' | 'started', time: number): Promise<void> {
     if (owner === '' && name.startsWith(CONNECTION_PREFIX)) {
-      this.backlog.add(() => void this.interpreter.forgetConnection(pathOfName(name)));
+      this.backlog.add(() => this.interpreter.forgetConnection(pathOfName(name)));
     }
     const manager = this.managers.update(name, owner);
     if (manager === undefined) return;
