@@ -61,8 +61,34 @@ export function standardError(code: StandardCode, message: string): DBusError {
   return new DBusError(`org.freedesktop.DBus.Error.${code}`, message);
 }
 
+/** A program's own error. Its constructor passes the name to `DBusError`'s. */
+export type ErrorClass = new (message: string, details: ErrorDetails) => DBusError;
+
+const ownErrors = new Map<string, ErrorClass>();
+
+/**
+ * From now on, an error of this name that comes over any bus is made with `type`. The names of D-Bus and of the spec
+ * keep their classes, and a name has only one.
+ */
+export function registerError(dbusName: string, type: ErrorClass): void {
+  if (!/^[A-Za-z_]\w*(\.[A-Za-z_]\w*)+$/.test(dbusName)) throw new TypeError(`'${dbusName}' is not a valid error name`);
+  if (typeof type !== 'function' || !(type.prototype instanceof DBusError)) {
+    throw new TypeError(`the class for ${dbusName} must extend DBusError`);
+  }
+  const isStandard =
+    dbusName.startsWith('org.freedesktop.DBus.') || Object.values<string>(ErrorName).includes(dbusName);
+  if (isStandard || (ownErrors.get(dbusName) ?? type) !== type) throw new TypeError(`${dbusName} already has a class`);
+  ownErrors.set(dbusName, type);
+}
+
 /** The typed error for a name that came over the bus. */
 export function errorFromName(dbusName: string, message: string, details?: ErrorDetails): DBusError {
+  const OwnError = ownErrors.get(dbusName);
+  try {
+    if (OwnError) return new OwnError(message, details ?? {});
+  } catch (error) {
+    log.error(`making the error for ${dbusName} failed`, error);
+  }
   const code = (Object.keys(ErrorName) as ErrorCode[]).find((each) => ErrorName[each] === dbusName);
   return code ? new TelepathyError(code, message, details) : new DBusError(dbusName, message);
 }

@@ -13,13 +13,14 @@ export type { Capabilities } from '../spec/capabilities';
 export type { GroupPermissions } from '../spec/group-permissions';
 export type { InfoField } from '../spec/info-field';
 export type { ListedRoom } from '../spec/listed-room';
+export type { Attachment, HeaderValue, MessageContent } from '../spec/message-content';
 export type { Presence, StatusSpec } from '../spec/presence';
 export type { Standing } from '../spec/standing';
 export type { RoomConfig } from '../spec/room-config';
 
 export { Bus } from '../bus/bus';
-export { DBusError, TelepathyError } from '../bus/errors';
-export type { ErrorCode, ErrorDetails } from '../bus/errors';
+export { DBusError, registerError, TelepathyError } from '../bus/errors';
+export type { ErrorClass, ErrorCode, ErrorDetails } from '../bus/errors';
 export type { Awaitable, Handlers, Implementation, WritableProperty } from '../bus/implementation';
 export type { MethodCall } from '../bus/method-call';
 export type { CallOptions } from '../bus/pending-calls';

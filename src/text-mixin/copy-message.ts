@@ -6,8 +6,8 @@ import { checkField, guarded, shape } from '../core';
 import { DeliveryStatus } from '../spec/generated/channel-interface-messages';
 import { ChannelTextMessageType } from '../spec/generated/channel-type-text';
 import type { Attachment, HeaderValue, MessageContent } from '../spec/message-content';
-import { headerEntries, signatureOfHeader } from './headers';
-import { htmlToText } from './html-to-text';
+import { headerEntries, signatureOfHeader } from '../spec/message-headers';
+import { htmlToText } from '../spec/html-to-text';
 import type {
   CheckedReport,
   DeliveryReport,

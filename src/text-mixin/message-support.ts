@@ -1,10 +1,10 @@
 import { TelepathyError, unwrap } from '../core';
+import { HTML, PLAIN_TEXT } from '../spec/content-parts';
 import { MessagePartSupportFlags, type MessagePart } from '../spec/generated/channel-interface-messages';
 import { ChannelTextMessageType } from '../spec/generated/channel-type-text';
 import type { Attachment, HeaderType, HeaderValue, MessageContent } from '../spec/message-content';
-import { headerEntries, HEADER_SIGNATURES, MANAGER_HEADERS } from './headers';
-import { htmlToText } from './html-to-text';
-import { HTML, PLAIN_TEXT } from './message-parts';
+import { headerEntries, HEADER_SIGNATURES, MANAGER_HEADERS } from '../spec/message-headers';
+import { htmlToText } from '../spec/html-to-text';
 import type { Draft } from './messages';
 import type { TextOptions } from './text-options';
 

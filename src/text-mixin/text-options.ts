@@ -1,7 +1,7 @@
 import { checkField, shape, type Awaitable, type Shape } from '../core';
 import type { ChannelTextMessageType } from '../spec/generated/channel-type-text';
 import type { HeaderType } from '../spec/message-content';
-import { headerEntries, HEADER_SIGNATURES } from './headers';
+import { headerEntries, HEADER_SIGNATURES } from '../spec/message-headers';
 import type { IncomingMessage, OutgoingMessage, ReportKind, SentMessage } from './messages';
 import type { Unread } from './unread-meter';
 

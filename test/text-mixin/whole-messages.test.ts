@@ -1,7 +1,7 @@
 import { DeliveryStatus, type TextOptions } from '../../src';
 import { ChannelInterfaceMessages as Messages, ChannelTypeText as Text, Variant } from '../../src/spec';
 import type { MessagePart } from '../../src/spec';
-import { htmlToText } from '../../src/text-mixin/html-to-text';
+import { htmlToText } from '../../src/spec/html-to-text';
 import { errorOf } from '../support/outcomes';
 import { useServices } from '../support/service';
 import { openChat, part, plain, s, valuesOf } from './open-chat';

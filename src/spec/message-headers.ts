@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import type { HeaderType } from '../spec/message-content';
+import type { HeaderType } from './message-content';
 
 export const HEADER_SIGNATURES: Readonly<Record<HeaderType, string>> = {
   string: 's',
@@ -29,6 +29,12 @@ const TAKEN = new Set([
   ...['content', 'content-type', '__proto__'],
 ]);
 
+/** Whether a header is a protocol's or a program's own. */
+export function isOwnHeader(name: string): boolean {
+  // NUL cannot cross the bus, and two names could become one.
+  return !TAKEN.has(name) && /^[!-~]+$/.test(name);
+}
+
 /** Undefined for a value that no header can have. */
 export function signatureOfHeader(value: unknown): string | undefined {
   const type = types.isUint8Array(value) ? 'bytes' : Array.isArray(value) ? 'strings' : typeof value;
@@ -42,8 +48,7 @@ export function headerEntries(field: string, headers: unknown): [name: string, v
   }
   const entries = Object.entries(headers).filter(([, value]) => value !== undefined && value !== null);
   for (const [name] of entries) {
-    // NUL cannot cross the bus, and two names could become one.
-    if (TAKEN.has(name) || !/^[!-~]+$/.test(name)) throw new TypeError(`${field}.${name}: this name cannot be used`);
+    if (!isOwnHeader(name)) throw new TypeError(`${field}.${name}: this name cannot be used`);
   }
   return entries;
 }
