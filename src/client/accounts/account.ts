@@ -242,7 +242,7 @@ export class Account extends Proxy {
   }
 
   async #trackConnection(signal: AbortSignal): Promise<void> {
-    const queue = new EventQueue(signal);
+    const queue = new EventQueue(this.signal);
     const adopt = (connection: Connection | undefined): void => {
       if (connection === this.#connection) return;
       this.emit('connection', (this.#connection = connection));

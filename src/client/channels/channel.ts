@@ -21,6 +21,7 @@ import * as internal from '../proxy/internal';
 import { InvalidatedError } from '../proxy/invalidated-error';
 import { Proxy } from '../proxy/proxy';
 import { Conference } from './conference';
+import { watchDeparture } from './departure';
 import { Group, type RemoveOptions } from './group';
 import { RoomConfiguration } from './room-configuration';
 import { RoomPassword } from './room-password';
@@ -91,14 +92,18 @@ export class Channel extends Proxy {
   readonly password: RoomPassword = new RoomPassword(this, this[internal.queue]);
 
   #contacts: { readonly target?: Contact; readonly initiator?: Contact } = {};
+  /** The target's handle if that is a contact, and otherwise zero. */
+  readonly #targetContact: number;
+  #departure?: Error;
 
   constructor({ connection, objectPath, properties }: ChannelInit) {
     super({ factory: connection.factory, busName: connection.busName, objectPath, owner: connection.signal });
     this.connection = connection;
     this.immutableProperties = properties;
-    const { ChannelType, TargetHandleType, TargetID, Requested } = this.immutable(ChannelInterface);
+    const { ChannelType, TargetHandleType, TargetHandle = 0, TargetID, Requested } = this.immutable(ChannelInterface);
     this.type = ChannelType ?? '';
     this.targetHandleType = TargetHandleType ?? HandleType.None;
+    this.#targetContact = TargetHandleType === HandleType.Contact ? TargetHandle : 0;
     this.targetId = TargetID ?? '';
     this.requested = Requested ?? false;
     this.subscribe(ChannelInterface, 'Closed', () => this[internal.markClosed]());
@@ -162,9 +167,7 @@ export class Channel extends Proxy {
 
   /** @internal */
   [internal.markClosed](): void {
-    // The last events say why it has closed.
-    this[internal.queue].flush();
-    this.invalidate(new InvalidatedError('ObjectRemoved', 'the channel has closed'));
+    this.invalidate(this.#departure ?? new InvalidatedError('ObjectRemoved', 'the channel has closed'));
   }
 
   protected override async prepareCore(): Promise<void> {
@@ -172,6 +175,7 @@ export class Channel extends Proxy {
     await this.connection.prepare();
     const interfaces = this.immutable(ChannelInterface).Interfaces ?? (await this.get(ChannelInterface, 'Interfaces'));
     this.setInterfaces([ChannelInterface.name, this.type, ...interfaces]);
+    if (this.hasInterface(ChannelInterfaceGroup)) await watchDeparture(this, (error) => (this.#departure = error));
   }
 
   /** @internal The prepared contact that a signal or property names. The handle zero names nobody. */
@@ -179,10 +183,20 @@ export class Channel extends Proxy {
     return handle ? this.connection[internal.contactTable].resolve(handle, id) : undefined;
   }
 
+  /** @internal Queues an event until its contact is prepared, or the channel ends. The handle zero names nobody. */
+  protected [internal.withContact](handle: number, id: string | undefined, deliver: (contact?: Contact) => void): void {
+    const table = this.connection[internal.contactTable];
+    const prepared = this[internal.contactOf](
+      handle,
+      id ?? (handle === this.#targetContact ? this.targetId : undefined),
+    );
+    this[internal.queue].hold([prepared], () => deliver(handle ? table.knownOrNameless(handle) : undefined));
+  }
+
   async #prepareContacts(signal: AbortSignal): Promise<void> {
-    const { TargetHandle, InitiatorHandle, InitiatorID } = this.immutable(ChannelInterface);
+    const { InitiatorHandle, InitiatorID } = this.immutable(ChannelInterface);
     const [target, initiator] = await Promise.all([
-      this[internal.contactOf](this.targetHandleType === HandleType.Contact ? TargetHandle : 0, this.targetId),
+      this[internal.contactOf](this.#targetContact, this.targetId),
       this[internal.contactOf](InitiatorHandle, InitiatorID),
     ]);
     this.#contacts = { target, initiator };

@@ -3,6 +3,7 @@ import { ChannelInterfaceConference as Interface } from '../../spec/generated/ch
 import { ChannelInterfaceMergeableConference as Mergeable } from '../../spec/generated/channel-interface-mergeable-conference';
 import type { VariantMap } from '../../spec/variant';
 import type { Contact } from '../contacts/contact';
+import { Proxy } from '../proxy/proxy';
 import { readChangeDetails, type ChangeDetails } from './change-details';
 import type { Channel } from './channel';
 import { ChannelPart } from './channel-part';
@@ -74,7 +75,11 @@ export class Conference extends ChannelPart {
     if (path === objectPath) return;
     const prepared = factory.channel(connection, path, Object.keys(properties).length > 0 ? properties : undefined);
     this.enqueue([handle], new Map(), () => undefined);
-    this.queue.push(prepared, (channel) => {
+    let made: Channel | undefined;
+    this.queue.hold([prepared.then((channel) => (made = channel))], () => {
+      // If the conference ends first, the channel comes as far as it is prepared.
+      const channel = made ?? (factory.known(Proxy, path) as Channel | undefined);
+      if (!channel) return;
       const contact = this.contact(handle);
       this.byPath.set(path, { channel, contact });
       this.emit('merged', channel, contact);

@@ -1,13 +1,17 @@
 import { errorFromName, TelepathyError, type DBusError, type ErrorCode } from '../../bus/errors';
 import { unwrap } from '../../bus/variants';
+import { headerOf, withBody } from '../../spec/content-parts';
 import { DeliveryStatus, type MessagePart } from '../../spec/generated/channel-interface-messages';
 import { ChannelTextMessageType, ChannelTextSendError } from '../../spec/generated/channel-type-text';
-import { Variant } from '../../spec/variant';
+import { htmlToText } from '../../spec/html-to-text';
+import type { HeaderValue, MessageContent } from '../../spec/message-content';
+import { headerEntries, signatureOfHeader } from '../../spec/message-headers';
 import type { Contact } from '../contacts/contact';
+import { dateAt, readContent, stringAt } from './message-content';
 
-export interface Message {
+export interface Message extends MessageContent {
   readonly type: ChannelTextMessageType;
-  /** Its plain-text parts, joined. Empty if it has none. */
+  /** Its plain-text parts, joined. If it has none, this is made from the HTML, or is empty. */
   readonly text: string;
   readonly token?: string;
   readonly sent?: Date;
@@ -21,6 +25,8 @@ export interface Message {
 export interface ReceivedMessage extends Message {
   readonly pendingId: number;
   readonly sender?: Contact;
+  /** What the sender called themselves in this message. */
+  readonly nickname?: string;
   readonly received?: Date;
   /** It is history being replayed. */
   readonly scrollback: boolean;
@@ -41,7 +47,13 @@ export interface DeliveryReport {
   readonly echo?: Message;
 }
 
-const PLAIN_TEXT = 'text/plain';
+/** What a message to be sent may have besides its text. */
+export interface MessageExtras extends Omit<MessageContent, 'text' | 'supersedes'> {
+  /** Normal by default. */
+  readonly type?: ChannelTextMessageType;
+  /** What this corrects: a token, or a message from the `sent` event, which also gives the original's times. */
+  readonly supersedes?: string | Message;
+}
 
 const SEND_ERRORS: ReadonlyMap<number | undefined, readonly [ErrorCode, string]> = new Map([
   [ChannelTextSendError.Offline, ['Offline', 'the contact is offline']],
@@ -51,19 +63,35 @@ const SEND_ERRORS: ReadonlyMap<number | undefined, readonly [ErrorCode, string]>
   [ChannelTextSendError.NotImplemented, ['NotImplemented', 'the contact cannot receive such a message']],
 ]);
 
-const stringAt = (part: MessagePart, key: string) => unwrap(part[key], 's') as string | undefined;
 const numberAt = (part: MessagePart, key: string) => unwrap(part[key], 'u') as number | undefined;
 
-function dateAt(part: MessagePart, key: string): Date | undefined {
-  const date = new Date(Number(unwrap(part[key], 'x')) * 1000);
-  return date.getTime() ? date : undefined;
+/** Throws a TypeError for what no message can hold. */
+export function composeMessage(text: string, { supersedes, ...extras }: MessageExtras): MessagePart[] {
+  const headers = headerEntries('headers', extras.headers ?? {}) as [string, HeaderValue][];
+  for (const [name, value] of headers) {
+    if (signatureOfHeader(value)) continue;
+    throw new TypeError(`headers.${name}: expected a string, boolean, integer, bytes or strings`);
+  }
+  const original = typeof supersedes === 'object' ? originalOf(supersedes) : { supersedes };
+  const message = {
+    ...extras,
+    supersedes: original.supersedes,
+    originalSent: extras.originalSent ?? original.originalSent,
+    originalReceived: extras.originalReceived ?? original.originalReceived,
+    type: extras.type ?? ChannelTextMessageType.Normal,
+    text: text === '' && extras.html ? htmlToText(extras.html) : text,
+    headers: Object.fromEntries(headers),
+  };
+  return withBody(headerOf(message), message);
 }
 
-export function composeMessage(text: string, type: ChannelTextMessageType): MessagePart[] {
-  return [
-    { 'message-type': new Variant('u', type) },
-    { 'content-type': new Variant('s', PLAIN_TEXT), content: new Variant('s', text) },
-  ];
+/** A second correction names the original too, not the first correction. */
+function originalOf(
+  message: Message & Partial<ReceivedMessage>,
+): Pick<MessageContent, 'supersedes' | 'originalSent' | 'originalReceived'> {
+  if (message.supersedes) return message;
+  if (!message.token) throw new TypeError('supersedes: a message without a token cannot be corrected');
+  return { supersedes: message.token, originalSent: message.sent, originalReceived: message.received };
 }
 
 export function senderOf([header = {}]: readonly MessagePart[]): [handle?: number, id?: string] {
@@ -71,10 +99,10 @@ export function senderOf([header = {}]: readonly MessagePart[]): [handle?: numbe
 }
 
 export function readMessage(parts: readonly MessagePart[]): Message {
-  const [header = {}, ...body] = parts;
+  const [header = {}] = parts;
   return {
     type: (unwrap(header['message-type'], 'u') as ChannelTextMessageType | undefined) ?? ChannelTextMessageType.Normal,
-    text: textOf(body),
+    ...readContent(parts),
     token: stringAt(header, 'message-token'),
     sent: dateAt(header, 'message-sent'),
     parts,
@@ -88,24 +116,12 @@ export function readReceivedMessage(parts: readonly MessagePart[], sender: Conta
     ...message,
     pendingId: numberAt(header, 'pending-message-id') ?? 0,
     sender,
+    nickname: stringAt(header, 'sender-nickname'),
     received: dateAt(header, 'message-received'),
     scrollback: unwrap(header.scrollback, 'b') === true,
     rescued: unwrap(header.rescued, 'b') === true,
     report: message.type === ChannelTextMessageType.DeliveryReport ? readReport(header) : undefined,
   };
-}
-
-/** Parts that share an `alternative` say the same thing, so only the first plain one of each group counts. */
-function textOf(body: readonly MessagePart[]): string {
-  const groups = new Set<string>();
-  let text = '';
-  for (const part of body) {
-    const group = stringAt(part, 'alternative') ?? '';
-    if (stringAt(part, 'content-type')?.toLowerCase() !== PLAIN_TEXT || groups.has(group)) continue;
-    if (group) groups.add(group);
-    text += stringAt(part, 'content') ?? '';
-  }
-  return text;
 }
 
 function readReport(header: MessagePart): DeliveryReport {

@@ -10,7 +10,7 @@ import {
   MessageSendingFlags,
   type MessagePart,
 } from '../../spec/generated/channel-interface-messages';
-import { ChannelTextMessageType, ChannelTypeText } from '../../spec/generated/channel-type-text';
+import { ChannelTypeText } from '../../spec/generated/channel-type-text';
 import type { Contact } from '../contacts/contact';
 import type { Cancellable } from '../proxy/emitter';
 import type { Feature } from '../proxy/feature';
@@ -23,6 +23,7 @@ import {
   readReceivedMessage,
   senderOf,
   type Message,
+  type MessageExtras,
   type ReceivedMessage,
 } from './message';
 
@@ -36,12 +37,13 @@ export interface TextChannelEvents extends ProxyEvents {
   chatState: [contact: Contact, state: ChannelChatState];
 }
 
-export interface SendOptions extends CallOptions {
-  /** Normal by default. */
-  readonly type?: ChannelTextMessageType;
+export interface SendOptions extends CallOptions, MessageExtras {
   /** Asks for a report of success too, where the channel can give one. Failures are reported regardless. */
   readonly reportDelivery?: boolean;
 }
+
+/** Which chat each received message is from, by its parts, which a copy of the message shares. */
+const chats = new WeakMap<readonly MessagePart[], string>();
 
 /** A chat with a contact, or in a room. */
 export class TextChannel extends Channel {
@@ -61,6 +63,8 @@ export class TextChannel extends Channel {
 
   declare readonly eventTypes: TextChannelEvents;
   readonly #pending = new Map<number, ReceivedMessage>();
+  /** The same for a channel that has respawned. */
+  readonly #chat = [this.connection.objectPath, this.targetHandleType, this.targetId || this.objectPath].join(' ');
   #reportSupport = 0;
 
   /** What no client has acknowledged, oldest first. */
@@ -87,22 +91,32 @@ export class TextChannel extends Channel {
   }
 
   /** Resolves with the message's token, which may be empty, once it is on its way. A report may yet say that it failed. */
-  send(text: string, { type, reportDelivery, ...options }: SendOptions = {}): Promise<string> {
-    const parts = composeMessage(text, type ?? ChannelTextMessageType.Normal);
-    return this.call(
-      Messages,
-      'SendMessage',
-      [parts, reportDelivery ? MessageSendingFlags.ReportDelivery : 0],
-      options,
-    );
+  async send(text: string, { reportDelivery, signal, timeout, ...extras }: SendOptions = {}): Promise<string> {
+    const flags = reportDelivery ? MessageSendingFlags.ReportDelivery : 0;
+    return this.call(Messages, 'SendMessage', [composeMessage(text, extras), flags], { signal, timeout });
   }
 
-  /** Lets the connection manager forget messages. Do it only once the user has them. Safe to repeat. */
+  /**
+   * Lets the connection manager forget messages. Do it only once the user has them. Safe to repeat, and to overlap with
+   * other calls and other clients. A message of another chat is a TypeError, and then none is acknowledged.
+   */
   async acknowledge(messages: ReceivedMessage | readonly ReceivedMessage[], options?: CallOptions): Promise<void> {
-    const ids = [messages].flat().flatMap(({ pendingId }) => (this.#pending.has(pendingId) ? [pendingId] : []));
+    const given = [messages].flat();
+    if (given.some(({ parts }) => (chats.get(parts) ?? this.#chat) !== this.#chat)) {
+      throw new TypeError(`${this.objectPath} cannot acknowledge a message of another channel`);
+    }
+    const ids = this.#pendingIds(given);
     if (ids.length === 0) return;
-    await this.call(ChannelTypeText, 'AcknowledgePendingMessages', [ids], options);
-    this.#forget(ids);
+    try {
+      await this.call(ChannelTypeText, 'AcknowledgePendingMessages', [ids], options);
+      this.#forget(ids);
+    } catch (error) {
+      if (!(error instanceof TelepathyError && error.code === 'InvalidArgument')) throw error;
+      // The manager refuses them all if one has gone meanwhile, and by now it has said which.
+      await this[internal.queue].drained();
+      if (this.#pendingIds(given).length === ids.length) throw error;
+      await this.acknowledge(given, options);
+    }
   }
 
   setChatState(state: ChannelChatState, options?: CallOptions): Promise<void> {
@@ -132,18 +146,15 @@ export class TextChannel extends Channel {
 
   #trackChatStates(signal: AbortSignal): void {
     const changed = (handle: number, state: ChannelChatState): void =>
-      this[internal.queue].push(
-        this[internal.contactOf](handle),
-        (contact) => contact && this.emit('chatState', contact, state),
-      );
+      this[internal.withContact](handle, undefined, (contact) => contact && this.emit('chatState', contact, state));
     this.subscribe(ChatStates, 'ChatStateChanged', changed, { signal });
   }
 
   #enqueue(parts: readonly MessagePart[]): void {
-    // A message is worth having even when its sender cannot be named.
-    const sender = this[internal.contactOf](...senderOf(parts)).catch(() => undefined);
-    this[internal.queue].push(sender, (contact) => {
-      const message = readReceivedMessage(parts, contact);
+    const [handle = 0, id] = senderOf(parts);
+    chats.set(parts, this.#chat);
+    this[internal.withContact](handle, id, (sender) => {
+      const message = readReceivedMessage(parts, sender?.id ? sender : undefined);
       this.#pending.set(message.pendingId, message);
       this.emit('message', message);
     });
@@ -154,6 +165,15 @@ export class TextChannel extends Channel {
     this[internal.queue].push({ ...readMessage(parts), ...(token && { token }), reportDelivery }, (message) =>
       this.emit('sent', message),
     );
+  }
+
+  /** An earlier channel of this chat may have given the same number to another message. */
+  #pendingIds(messages: readonly ReceivedMessage[]): number[] {
+    const pending = messages.filter(({ pendingId, text, token, received }) => {
+      const own = this.#pending.get(pendingId);
+      return own?.text === text && own.token === token && own.received?.getTime() === received?.getTime();
+    });
+    return [...new Set(pending.map(({ pendingId }) => pendingId))];
   }
 
   #forget(ids: readonly number[]): void {

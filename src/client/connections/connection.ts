@@ -27,6 +27,7 @@ import { EventQueue } from '../proxy/event-queue';
 import type { Feature } from '../proxy/feature';
 import * as internal from '../proxy/internal';
 import { InvalidatedError } from '../proxy/invalidated-error';
+import { sayLastWords } from '../proxy/last-words';
 import { Proxy, type ProxyEvents } from '../proxy/proxy';
 import { detailedError, errorForReason } from './disconnection-error';
 import { Profile } from './profile';
@@ -44,6 +45,8 @@ export interface ConnectionEvents extends ProxyEvents {
 export interface ConnectionFeature extends Feature<Connection> {
   /** If the factory wants this feature, the status Connected is not announced until it has been prepared. */
   readonly beforeConnected?: boolean;
+  /** It does not wait for the connection to come up, if that already has the feature's interfaces. */
+  readonly whileConnecting?: boolean;
 }
 
 /** One account's session with its network. */
@@ -55,10 +58,11 @@ export class Connection extends Proxy {
     prepare: (connection, signal) => connection.contactList.track(signal),
   };
 
-  /** Fills `channels`, and emits `channel` for each. */
+  /** Fills `channels`, and emits `channel` for each, also before Connected. */
   static readonly channels: ConnectionFeature = {
     name: 'channels',
     interfaces: [Requests],
+    whileConnecting: true,
     prepare: (connection, signal) => connection.#trackChannels(signal),
   };
 
@@ -106,6 +110,7 @@ export class Connection extends Proxy {
   /** Goes online, and prepares what the factory wants. Rejects with the detailed error. `signal` ends only the wait. */
   async connect({ signal }: Cancellable = {}): Promise<this> {
     await untilAborted(this.prepare(), signal);
+    await untilAborted(this.#prepareEarly(), signal);
     if (!this[internal.isUp]) await this.call(ConnectionInterface, 'Connect', [], { signal });
     await untilAborted(Promise.all([this.prepare(...this.factory.featuresFor(this)), this.#announced()]), signal);
     return this;
@@ -173,10 +178,20 @@ export class Connection extends Proxy {
     if (Status === ConnectionStatus.Connected) this.#changeStatus(Status, ConnectionStatusReason.NoneSpecified);
     else this.#currentStatus = Status;
     if (this[internal.isUp]) await this.#introspected;
+    // Another program may be the one that connects it. This rejects only if the proxy dies.
+    else this.#prepareEarly().catch(() => undefined);
   }
 
-  protected override readyForFeatures(): Promise<void> {
-    return this.#introspected;
+  protected override readyForFeatures(feature?: ConnectionFeature): Promise<void> {
+    return feature && this.#isEarly(feature) ? Promise.resolve() : this.#introspected;
+  }
+
+  #isEarly({ whileConnecting = false, interfaces = [] }: ConnectionFeature): boolean {
+    return whileConnecting && !this[internal.isUp] && interfaces.every((each) => this.hasInterface(each));
+  }
+
+  async #prepareEarly(): Promise<void> {
+    await this.prepare(...this.factory.featuresFor<Connection>(this).filter((feature) => this.#isEarly(feature)));
   }
 
   async #announced(): Promise<void> {
@@ -190,6 +205,7 @@ export class Connection extends Proxy {
       this.#goingOnline ??= this.#goOnline(reason).catch((error: unknown) => this.invalidate(error as Error));
       return;
     }
+    if (status === ConnectionStatus.Disconnected) sayLastWords(this.signal);
     this.emit('status', (this.#currentStatus = status), reason);
     if (status === ConnectionStatus.Disconnected) this.invalidate(this.#error ?? errorForReason(reason));
   }
@@ -198,11 +214,9 @@ export class Connection extends Proxy {
     const { Interfaces = [], SelfHandle, SelfID } = await this.getAll(ConnectionInterface);
     if (!SelfHandle) throw new InvalidatedError('Inconsistent', `${this.objectPath} does not say who the user is`);
     this.setInterfaces([ConnectionInterface.name, ...Interfaces]);
-    this.#queue.push(
-      this[internal.contactTable].resolve(SelfHandle, SelfID),
-      (contact) => (this.#selfContact = contact),
-    );
-    await this.#queue.drained();
+    const table = this[internal.contactTable];
+    await Promise.allSettled([table.resolve(SelfHandle, SelfID), table.prepareAll()]);
+    this.#selfContact ??= table.known(SelfHandle);
     if (!this.#selfContact) throw new InvalidatedError('Inconsistent', `the user's handle ${SelfHandle} is nobody's`);
     this.#markIntrospected?.();
 
@@ -214,7 +228,10 @@ export class Connection extends Proxy {
 
   #changeSelf(handle: number, id: string): void {
     if (!this[internal.isUp]) return;
-    this.#queue.push(this[internal.contactTable].resolve(handle, id), (contact) => {
+    const table = this[internal.contactTable];
+    this.#queue.hold([table.resolve(handle, id)], () => {
+      const contact = table.known(handle);
+      if (!contact) return;
       const previous = this.#selfContact;
       this.#selfContact = contact;
       if (previous && previous !== contact) this.emit('self', contact);
@@ -228,7 +245,13 @@ export class Connection extends Proxy {
       }
     };
     this.subscribe(Requests, 'NewChannels', add, { signal });
-    add(await this.get(Requests, 'Channels'));
+    // A manager may refuse to list them while it is offline. Those that open later are signalled all the same.
+    const wasUp = this[internal.isUp];
+    try {
+      add(await this.get(Requests, 'Channels'));
+    } catch (error) {
+      if (wasUp) throw error;
+    }
     await this.#queue.drained();
   }
 

@@ -25,6 +25,11 @@ export class ContactTable {
     return this.byHandle.get(handle);
   }
 
+  /** For an event that must name a contact. One who could not be looked up has a stand-in, with an empty identifier. */
+  knownOrNameless(handle: number): Contact {
+    return this.known(handle) ?? new Contact(this.connection, handle, '');
+  }
+
   /** The contact, with no round trip and so perhaps unprepared. */
   ensure(handle: number, id: string): Contact {
     let contact = this.byHandle.get(handle);
@@ -43,6 +48,11 @@ export class ContactTable {
     const contact = this.byHandle.get(handle);
     if (!contact) throw new TelepathyError('InvalidHandle', `no contact is known to have the handle ${handle}`);
     return contact;
+  }
+
+  /** Gives the wanted features to those who were met while the connection could not serve them. */
+  async prepareAll(): Promise<void> {
+    await Promise.all(Array.from(this.byHandle.keys(), (handle) => this.resolve(handle)));
   }
 
   async byId(id: string, options?: CallOptions): Promise<Contact> {

@@ -1,41 +1,56 @@
-import { guarded } from '../../bus/errors';
+import { guarded, isPromise } from '../../bus/errors';
 import { Logger, messageOf } from '../../log/logger';
+import { onLastWords } from './last-words';
 
 const log = new Logger('client');
+
+interface Entry {
+  /** Absent for as long as there is nothing to deliver. */
+  deliver?: () => void;
+}
 
 /** Keeps events in the order of the wire while the contacts and proxies that they mention are prepared side by side. */
 export class EventQueue {
   private tail: Promise<void> = Promise.resolve();
-  private readonly held = new Set<() => void>();
+  private readonly waiting = new Set<Entry>();
 
-  /** @param alive - Nothing is delivered once it has aborted. */
-  constructor(private readonly alive: AbortSignal) {}
+  /** @param alive - A proxy's signal. The queue is flushed just before that ends, and delivers nothing afterwards. */
+  constructor(private readonly alive: AbortSignal) {
+    onLastWords(alive, () => this.flush());
+  }
 
-  /** Delivers a value once it is ready and every earlier one is out. One that fails is skipped. */
+  /** Delivers a value once it is ready and every earlier one is out. One that fails, or misses the end, is skipped. */
   push<T>(ready: PromiseLike<T> | T, deliver: (value: T) => void): void {
-    this.tail = Promise.allSettled([ready, this.tail]).then(([outcome]) => {
-      if (this.alive.aborted) return;
-      if (outcome.status === 'fulfilled') guarded('delivering an event', () => deliver(outcome.value));
-      else log.debug(`an event is skipped: ${messageOf(outcome.reason)}`);
-    });
+    if (!isPromise(ready)) return this.hold([], () => deliver(ready));
+    const entry: Entry = {};
+    const settled = (ready as PromiseLike<T>).then(
+      (value) => (entry.deliver = () => deliver(value)),
+      (error: unknown) => log.debug(`an event is skipped: ${messageOf(error)}`),
+    );
+    this.add(entry, [settled]);
   }
 
-  /** As `push`, for an event that is better after `work` but whole without it: neither a failure nor `flush` loses it. */
+  /** As `push`, for an event that is better after `work` but whole without it: neither a failure nor the end loses it. */
   hold(work: readonly PromiseLike<unknown>[], deliver: () => void): void {
-    const release = (): void => {
-      if (this.held.delete(release)) deliver();
-    };
-    this.held.add(release);
-    this.push(Promise.allSettled(work), release);
-  }
-
-  /** Delivers what is held, now and in order. For the moment before the end. */
-  flush(): void {
-    for (const release of this.held) if (!this.alive.aborted) guarded('delivering an event', release);
+    this.add({ deliver }, work);
   }
 
   /** Resolves when everything pushed so far is out. */
   drained(): Promise<void> {
     return this.tail;
+  }
+
+  private add(entry: Entry, work: readonly PromiseLike<unknown>[]): void {
+    this.waiting.add(entry);
+    this.tail = Promise.allSettled([...work, this.tail]).then(() => this.release(entry));
+  }
+
+  private flush(): void {
+    for (const entry of this.waiting) this.release(entry);
+  }
+
+  private release(entry: Entry): void {
+    if (!this.waiting.delete(entry) || this.alive.aborted) return;
+    if (entry.deliver) guarded('delivering an event', entry.deliver);
   }
 }

@@ -12,3 +12,5 @@ export const queue = Symbol('queue');
 export const contactOf = Symbol('contactOf');
 export const start = Symbol('start');
 export const contactFeatures = Symbol('contactFeatures');
+export const addedInterfaces = Symbol('addedInterfaces');
+export const withContact = Symbol('withContact');

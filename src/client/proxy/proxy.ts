@@ -19,7 +19,9 @@ import type { ClientFactory } from '../client-factory';
 import { Emitter, type Cancellable } from './emitter';
 import type { Feature } from './feature';
 import { FeatureSet } from './feature-set';
+import * as internal from './internal';
 import { InvalidatedError } from './invalidated-error';
+import { onLastWords, sayLastWords } from './last-words';
 
 const log = new Logger('client');
 
@@ -58,7 +60,11 @@ export class Proxy extends Emitter {
   readonly #features = new FeatureSet(this.signal, (feature, signal) => this.#runFeature(feature, signal));
   readonly #remote: RemoteObject;
   #knownInterfaces?: ReadonlySet<string>;
+  /** Set while the last events are delivered, a moment before `#reason`. */
+  #ending?: Error;
   #reason?: Error;
+  /** @internal */
+  readonly [internal.addedInterfaces] = new Set<string>();
 
   constructor({ factory, busName, objectPath, owner = factory.signal, activatable }: ProxyInit) {
     super();
@@ -71,6 +77,8 @@ export class Proxy extends Emitter {
     this.#remote = new RemoteObject(factory.bus, busName, objectPath);
     const detach = onAbort(owner, () => this.invalidate(owner.reason as Error));
     onAbort(this.signal, detach);
+    const leave = onLastWords(owner, () => sayLastWords(this.signal));
+    onAbort(this.signal, leave);
     if (!activatable) this.#dieWithNameOwner();
   }
 
@@ -81,12 +89,13 @@ export class Proxy extends Emitter {
 
   /** The names of the object's interfaces, as far as they are known. */
   get interfaces(): string[] {
-    return [...(this.#knownInterfaces ?? [])];
+    return [...new Set([...(this.#knownInterfaces ?? []), ...this[internal.addedInterfaces]])];
   }
 
   hasInterface(which: Descriptor | string): boolean {
     const name = typeof which === 'string' ? which : which.name;
-    return this.#knownInterfaces?.has(name) === true || STANDARD_INTERFACES.some((standard) => standard === name);
+    if (this.#knownInterfaces?.has(name) || this[internal.addedInterfaces].has(name)) return true;
+    return STANDARD_INTERFACES.some((standard) => standard === name);
   }
 
   /** The code that awaits the result runs before any later signal is delivered. */
@@ -159,10 +168,13 @@ export class Proxy extends Emitter {
 
   /**
    * Ends the proxy, not the remote object. Only the first call counts. Calls that wait and later ones reject with
-   * `reason`, and every subscription and match rule goes.
+   * `reason`, and every subscription and match rule goes. Events that are still held come first, unless the proxy is
+   * merely released.
    */
   invalidate(reason: Error = new InvalidatedError('Released', `${this.objectPath} was released`)): void {
-    if (this.#reason) return;
+    if (this.#ending) return;
+    this.#ending = reason;
+    if (!(reason instanceof InvalidatedError && reason.code === 'Released')) sayLastWords(this.signal);
     this.#reason = reason;
     this.emit('invalidated', reason);
     this.#lifetime.abort(reason);
@@ -172,7 +184,7 @@ export class Proxy extends Emitter {
   protected prepareCore?(): Promise<void>;
 
   /** Holds back a feature other than core until the object can serve it. Called before its interfaces are checked. */
-  protected readyForFeatures?(): Promise<void>;
+  protected readyForFeatures?(feature?: Feature<never>): Promise<void>;
 
   /** From now on, using any other interface is an error that needs no round trip. */
   protected setInterfaces(names: Iterable<string>): void {
@@ -189,7 +201,7 @@ export class Proxy extends Emitter {
     args: MethodArgs<D, M>,
     { signal, timeout = this.timeout }: CallOptions = {},
   ): Promise<void> {
-    if (this.invalidated) return;
+    if (this.#ending) return;
     this.#checkInterface(descriptor);
     try {
       await this.#remote.call(descriptor, member, args, { signal, timeout });
@@ -209,7 +221,7 @@ export class Proxy extends Emitter {
     { signal, timeout = this.timeout }: CallOptions = {},
     send: (options: CallOptions) => Promise<T>,
   ): Promise<T> {
-    if (this.#reason) throw this.#reason;
+    if (this.#ending) throw this.#ending;
     this.#checkInterface(descriptor);
     const scope = signal && this.scope(signal);
     try {
@@ -220,7 +232,7 @@ export class Proxy extends Emitter {
   }
 
   async #runFeature(feature: Feature<never>, signal: AbortSignal): Promise<void> {
-    if (feature !== Proxy.core) await this.readyForFeatures?.();
+    if (feature !== Proxy.core) await this.readyForFeatures?.(feature);
     for (const descriptor of feature.interfaces ?? []) this.#checkInterface(descriptor);
     await (feature as Feature<this>).prepare(this, signal);
   }
@@ -234,4 +246,9 @@ export class Proxy extends Emitter {
     };
     this.factory.bus.watchName(this.busName, check, this.signal);
   }
+}
+
+/** Lets a proxy use interfaces that its object has but does not list. Call it in a subclass's constructor, or later. */
+export function addInterfaces(proxy: Proxy, ...interfaces: (Descriptor | string)[]): void {
+  for (const each of interfaces) proxy[internal.addedInterfaces].add(typeof each === 'string' ? each : each.name);
 }

@@ -84,7 +84,7 @@ export class DBusTubeChannel extends TubeChannel {
     const queue = this[internal.queue];
     for (const handle of removed) queue.push(handle, () => this.#remove(handle));
     for (const [handle, name] of added) {
-      queue.push(this[internal.contactOf](handle), (contact) => {
+      this[internal.withContact](handle, undefined, (contact) => {
         if (!contact || this.#participants.get(name) === contact) return;
         this.#remove(handle);
         this.#participants.set(name, contact);

@@ -99,12 +99,12 @@ export class StreamTubeChannel extends TubeChannel {
 
   protected override async prepareCore(): Promise<void> {
     await super.prepareCore();
-    const { InitiatorHandle, InitiatorID } = this.immutable(ChannelInterface);
+    const { InitiatorHandle = 0, InitiatorID } = this.immutable(ChannelInterface);
     this.subscribe(StreamTube, 'NewRemoteConnection', (handle, parameter, id) => {
-      this.#add(id, this[internal.contactOf](handle), parameter);
+      this.#add(id, handle, undefined, parameter);
     });
     this.subscribe(StreamTube, 'NewLocalConnection', (id) => {
-      this.#add(id, this[internal.contactOf](InitiatorHandle, InitiatorID));
+      this.#add(id, InitiatorHandle, InitiatorID);
     });
     this.subscribe(StreamTube, 'ConnectionClosed', (id, name, message) => {
       this[internal.queue].push(errorFromName(name, message), (reason) => this.#remove(id, reason));
@@ -131,10 +131,9 @@ export class StreamTubeChannel extends TubeChannel {
     }
   }
 
-  #add(id: number, whose: Promise<Contact | undefined>, parameter?: Variant): void {
-    // Skipping one would give its socket to the next.
-    const known = whose.catch(() => undefined);
-    this[internal.queue].push(known, (contact) => {
+  #add(id: number, handle: number, contactId: string | undefined, parameter?: Variant): void {
+    this[internal.withContact](handle, contactId, (whose) => {
+      const contact = whose?.id ? whose : undefined;
       const connection = { id, contact };
       this.#connections.set(id, connection);
       this.emit('connection', connection);
