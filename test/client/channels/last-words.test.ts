@@ -1,0 +1,80 @@
+import { once } from 'node:events';
+import fc from 'fast-check';
+import { ChannelGroupChangeReason as Reason, TelepathyError } from '../../../src';
+import { Channel, ClientFactory, TextChannel } from '../../../src/client';
+import { useServices } from '../../support/service';
+import { ServedRooms, type ServedRoom } from './served-rooms';
+
+const services = useServices();
+
+async function join(features = [Channel.contacts, Channel.subject, TextChannel.messages]) {
+  const session = await services.request(ServedRooms);
+  const factory = new ClientFactory(session.service.bus).want(TextChannel, ...features).wantOfContacts('alias');
+  const connection = await (await factory.connection(session.remote.objectPath)).connect();
+  const room = await connection.ensureTextChannel({ room: 'den' });
+  await room.caughtUp();
+  const [served] = session.connection.rooms;
+  return { session, connection, room, served: served as ServedRoom };
+}
+
+type Scene = Awaited<ReturnType<typeof join>>;
+
+const ENDINGS: Record<string, (scene: Scene) => unknown> = {
+  'the channel closes': ({ served }) => served.destroy(),
+  'the connection drops': ({ session }) => session.connection.disconnect(new TelepathyError('ConnectionLost', 'gone')),
+  'the daemon leaves the bus': ({ session }) => session.service.serviceBus.close(),
+};
+
+const step = fc.record({ kind: fc.constantFrom('say', 'move', 'echo'), who: fc.constantFrom('ann', 'bob', 'cy') });
+
+test.each(Object.entries(ENDINGS))('every signal is an event, in order, before %s', async (_, end) => {
+  const property = fc.asyncProperty(fc.array(step, { minLength: 1, maxLength: 12 }), async (steps) => {
+    const scene = await join();
+    const { session, connection, room, served } = scene;
+    const signalled: string[] = [];
+    session.service.bus.tap({
+      received: ({ path, member, body }) => {
+        if (path !== room.objectPath) return;
+        const [first, second] = body as [never[], never[]];
+        const part = (index: number, key: string) => (first[index]![key] as { value: string }).value;
+        if (member === 'MessageReceived') signalled.push(`${part(0, 'message-sender-id')}: ${part(1, 'content')}`);
+        if (member === 'MessageSent') signalled.push(`sent ${part(1, 'content')}`);
+        if (member === 'MembersChangedDetailed') signalled.push(`+${first.join()} -${second.join()}`);
+      },
+    });
+    const heard: string[] = [];
+    const handles = (contacts: readonly { handle: number }[]) => contacts.map(({ handle }) => handle).join();
+    room.receive(({ sender, text }) => heard.push(`${sender?.id}: ${text}`));
+    room.on('sent', ({ text }) => heard.push(`sent ${text}`));
+    room.group.on('changed', ({ members, removed }) => heard.push(`+${handles(members)} -${handles(removed)}`));
+    let beforeTheEnd: string[] | undefined;
+    const mark = () => (beforeTheEnd ??= [...heard]);
+    connection.on('status', mark);
+    for (const proxy of [connection, room] as const) (proxy as Channel).on('invalidated', mark);
+
+    const present = new Set<string>();
+    for (const [index, { kind, who }] of steps.entries()) {
+      const contact = session.handle(who);
+      if (kind === 'say') served.text.receive({ sender: contact, text: `${index}` });
+      else if (kind === 'echo') served.text.showSent({ text: `${index}` });
+      else if (present.delete(who)) served.group.update({ removed: [contact] });
+      else if (present.add(who)) served.group.update({ members: [contact] });
+    }
+    await Promise.all([once(room.signal, 'abort'), end(scene)]);
+    expect(signalled.length).toBeGreaterThanOrEqual(steps.length);
+    expect(beforeTheEnd).toEqual(signalled);
+    await session.service.close();
+  });
+  await fc.assert(property, { seed: 15, numRuns: 10 });
+});
+
+test.each([
+  [Reason.Kicked, { code: 'Channel.Kicked', details: { serverMessage: 'spam' } }],
+  [Reason.Banned, { code: 'Channel.Banned' }],
+  [Reason.None, { code: 'ObjectRemoved' }],
+])('a removal for reason %d says why the room closed, with no feature prepared', async (reason, expected) => {
+  const { session, room, served } = await join([]);
+  const ended = room.once('invalidated');
+  void served.group.eject({ actor: session.handle('op'), reason, message: 'spam' });
+  expect(await ended).toMatchObject([expected]);
+});
