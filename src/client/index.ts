@@ -31,7 +31,7 @@ export type { ClientFactoryOptions } from './client-factory';
 export type { Cancellable } from './proxy/emitter';
 export type { Feature } from './proxy/feature';
 export { InvalidatedError } from './proxy/invalidated-error';
-export { Proxy } from './proxy/proxy';
+export { addInterfaces, Proxy } from './proxy/proxy';
 export type { ProxyEvents, ProxyInit } from './proxy/proxy';
 
 export { ConnectionManager } from './managers/connection-manager';
@@ -53,7 +53,7 @@ export { Channel } from './channels/channel';
 export type { ChannelInit } from './channels/channel';
 export { channelProperties } from './channels/channel-spec';
 export type { ChannelSpec } from './channels/channel-spec';
-export type { DeliveryReport, Message, ReceivedMessage } from './channels/message';
+export type { DeliveryReport, Message, MessageExtras, ReceivedMessage } from './channels/message';
 export { TextChannel } from './channels/text-channel';
 export type { SendOptions, TextChannelEvents } from './channels/text-channel';
 
