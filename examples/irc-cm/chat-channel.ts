@@ -4,6 +4,7 @@ import {
   DeliveryStatus,
   HandleType,
   Logger,
+  SecurableMixin,
   TelepathyError,
   TextMixin,
   type Handle,
@@ -28,6 +29,11 @@ export class ChatChannel extends BaseChannel<IrcConnection> {
       send: (message) => this.send(message),
       unreadChanged: (unread, before) => this.connection.inbox.unreadChanged(unread.bytes - before.bytes),
     }),
+  );
+
+  /** The spec asks about our connection, and takes a certificate that the user has accepted as verified. */
+  readonly security = this.use(
+    new SecurableMixin({ encrypted: this.connection.usesTls, verified: this.connection.usesTls }),
   );
 
   /** The target as the server knows it. It is kept, so that `Émile` in some room cannot divert a chat with `émile`. */

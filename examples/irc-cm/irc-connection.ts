@@ -64,6 +64,11 @@ export class IrcConnection extends BaseConnection<typeof parameters> {
     return this.link;
   }
 
+  /** With TLS, nothing is said until Node or the user has trusted the server's certificate. */
+  get usesTls(): boolean {
+    return this.parameters['use-ssl'];
+  }
+
   /** Under Idle's name, the accounts and the clients were made for Idle. */
   get standsInForIdle(): boolean {
     return managerNameOf(this) === 'idle';

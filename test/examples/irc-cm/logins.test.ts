@@ -3,6 +3,7 @@ import { AuthenticationTLSCertificate, Channel, ChannelInterfaceSASLAuthenticati
 import { ConnectionInterfaceContactInfo, ConnectionInterfaceSimplePresence, SASLStatus } from '../../../src/spec';
 import { ConnectionStatus, ConnectionStatusReason as Reason } from '../../../src/spec';
 import { describeWithPeers, Lan, MISSION_CONTROL, type Host } from '../../lab';
+import { ChannelInterfaceSecurable as Securable } from '../../../src/spec';
 import { makeCertificate } from '../../lab/certificate';
 import { startInspircd } from '../../lab/inspircd';
 import { Ngircd } from '../../lab/ngircd';
@@ -79,6 +80,14 @@ describeWithPeers(['ngircd', 'openssl'], 'irc-cm logging in to ngIRCd', () => {
     await connected(accepting);
     await accepting.send('ada', 'in private');
     expect(await trusting.receives()).toMatchObject([{ content: 'in private' }]);
+
+    const exposed = await IrcUser.online(host, 'dan', { password: 'sesame' });
+    const channels = await Promise.all([trusting.join('#safe'), accepting.open('ada'), exposed.open('ada')]);
+    expect(await Promise.all(channels.map((channel) => channel.getAll(Securable)))).toEqual([
+      { Encrypted: true, Verified: true },
+      { Encrypted: true, Verified: true },
+      { Encrypted: false, Verified: false },
+    ]);
   });
 
   test('a server that stops answering is noticed, and so is one that goes', async () => {
