@@ -1,0 +1,44 @@
+import { homedir } from 'node:os';
+import { isAbsolute, join } from 'node:path';
+import { foldCase } from '../dns-sd/names';
+import { loadIdentity, type Identity } from './identity';
+import { KnownKeys } from './known-keys';
+
+/** An account's own key, and what it knows of others'. */
+export interface Keys {
+  readonly identity: Identity;
+  readonly known: KnownKeys;
+}
+
+/**
+ * @param account - The published name. It is the part of our identifier that the user chose, whereas the host's name
+ * changes with the network, and the other parameters only describe the user.
+ * @throws StoreError if a stored file cannot be used. Being unable to write is only worth a warning.
+ */
+export async function openKeys(account: string, dataHome: string = userDataHome()): Promise<Keys> {
+  const folder = join(dataHome, 'salut-like-cm', folderName(account));
+  const known = await KnownKeys.open(folder);
+  return { identity: await loadIdentity(join(folder, 'identity.pem')), known };
+}
+
+/** The XDG Base Directory Specification has a relative path ignored. */
+function userDataHome(): string {
+  const given = process.env.XDG_DATA_HOME;
+  return given && isAbsolute(given) ? given : join(home(), '.local', 'share');
+}
+
+function home(): string {
+  try {
+    if (isAbsolute(homedir())) return homedir();
+  } catch {
+    // Containers often run as a user that has no entry in the password file.
+  }
+  // Nothing can be stored under it, which is the truth about a user without a home.
+  return '/dev/null';
+}
+
+/** Percent-encodes all that could mean something in a path. A label has 63 bytes at most, so the result fits a name. */
+function folderName(account: string): string {
+  const escape = (character: string): string => Buffer.from(character).toString('hex').replace(/../g, '%$&');
+  return foldCase(account).replace(/[^a-z0-9_-]/gu, escape);
+}
