@@ -17,6 +17,17 @@ describeWithPeers(['telepathy-mission-control-5'], 'an incoming link-local messa
     return { ...scene, approver, handler, incoming };
   }
 
+  test.each<[string, NonNullable<TestApprover['hook']>]>([
+    ['throws', () => void JSON.parse('')],
+    ['rejects', () => Promise.reject(new Error('no display'))],
+    ['fails after the reply', (operation) => operation.handleWith('Nobody')],
+  ])('reaches a handler although the only approver %s', async (_, hook) => {
+    const { approver, handler, incoming } = await start();
+    approver.hook = hook;
+    await incoming();
+    expect((await handler.calls.next()).channels.map(texts)).toEqual([['hello']]);
+  });
+
   test('reaches the observer, the approver and then the handler', async () => {
     const { desktop, bob, account, connection, approver, handler } = await start();
     const order: string[] = [];

@@ -23,7 +23,7 @@ export class EventQueue {
   push<T>(ready: PromiseLike<T> | T, deliver: (value: T) => void): void {
     if (!isPromise(ready)) return this.hold([], () => deliver(ready));
     const entry: Entry = {};
-    const settled = (ready as PromiseLike<T>).then(
+    const settled = ready.then(
       (value) => (entry.deliver = () => deliver(value)),
       (error: unknown) => log.debug(`an event is skipped: ${messageOf(error)}`),
     );

@@ -1,13 +1,15 @@
 import { once } from 'node:events';
 import fc from 'fast-check';
-import { ChannelGroupChangeReason as Reason, TelepathyError } from '../../../src';
+import { ChannelChatState as State, ChannelGroupChangeReason as Reason, TelepathyError } from '../../../src';
 import { Channel, ClientFactory, TextChannel } from '../../../src/client';
 import { useServices } from '../../support/service';
 import { ServedRooms, type ServedRoom } from './served-rooms';
 
 const services = useServices();
 
-async function join(features = [Channel.contacts, Channel.subject, TextChannel.messages]) {
+async function join(
+  features = [Channel.contacts, Channel.subject, Channel.config, TextChannel.messages, TextChannel.chatStates],
+) {
   const session = await services.request(ServedRooms);
   const factory = new ClientFactory(session.service.bus).want(TextChannel, ...features).wantOfContacts('alias');
   const connection = await (await factory.connection(session.remote.objectPath)).connect();
@@ -25,7 +27,16 @@ const ENDINGS: Record<string, (scene: Scene) => unknown> = {
   'the daemon leaves the bus': ({ session }) => session.service.serviceBus.close(),
 };
 
-const step = fc.record({ kind: fc.constantFrom('say', 'move', 'echo'), who: fc.constantFrom('ann', 'bob', 'cy') });
+/** Without `markRetrieved`, a room gathers its changes and signals them later. */
+function retitle({ config }: ServedRoom, title: string) {
+  config.update({ title });
+  config.markRetrieved();
+}
+
+const step = fc.record({
+  kind: fc.constantFrom('say', 'move', 'echo', 'type', 'subject', 'title'),
+  who: fc.constantFrom('ann', 'bob', 'cy'),
+});
 
 test.each(Object.entries(ENDINGS))('every signal is an event, in order, before %s', async (_, end) => {
   const property = fc.asyncProperty(fc.array(step, { minLength: 1, maxLength: 12 }), async (steps) => {
@@ -40,6 +51,11 @@ test.each(Object.entries(ENDINGS))('every signal is an event, in order, before %
         if (member === 'MessageReceived') signalled.push(`${part(0, 'message-sender-id')}: ${part(1, 'content')}`);
         if (member === 'MessageSent') signalled.push(`sent ${part(1, 'content')}`);
         if (member === 'MembersChangedDetailed') signalled.push(`+${first.join()} -${second.join()}`);
+        if (member === 'ChatStateChanged') signalled.push(`state ${body.join()}`);
+        if (member !== 'PropertiesChanged') return;
+        const { Subject, Title } = body[1] as Record<string, { value: string } | undefined>;
+        if (Subject) signalled.push(`subject ${Subject.value}`);
+        if (Title) signalled.push(`title ${Title.value}`);
       },
     });
     const heard: string[] = [];
@@ -47,6 +63,9 @@ test.each(Object.entries(ENDINGS))('every signal is an event, in order, before %
     room.receive(({ sender, text }) => heard.push(`${sender?.id}: ${text}`));
     room.on('sent', ({ text }) => heard.push(`sent ${text}`));
     room.group.on('changed', ({ members, removed }) => heard.push(`+${handles(members)} -${handles(removed)}`));
+    room.on('chatState', ({ handle }, state) => heard.push(`state ${handle},${state}`));
+    room.subject.on('changed', (text) => heard.push(`subject ${text}`));
+    room.config.on('changed', ({ title }) => heard.push(`title ${title}`));
     let beforeTheEnd: string[] | undefined;
     const mark = () => (beforeTheEnd ??= [...heard]);
     connection.on('status', mark);
@@ -57,6 +76,10 @@ test.each(Object.entries(ENDINGS))('every signal is an event, in order, before %
       const contact = session.handle(who);
       if (kind === 'say') served.text.receive({ sender: contact, text: `${index}` });
       else if (kind === 'echo') served.text.showSent({ text: `${index}` });
+      else if (kind === 'subject') served.subject.update({ text: `${index}`, actor: contact });
+      else if (kind === 'title') retitle(served, `${index}`);
+      else if (kind === 'type')
+        for (const state of [State.Composing, State.Paused]) served.typing.update(contact, state);
       else if (present.delete(who)) served.group.update({ removed: [contact] });
       else if (present.add(who)) served.group.update({ members: [contact] });
     }
@@ -65,7 +88,7 @@ test.each(Object.entries(ENDINGS))('every signal is an event, in order, before %
     expect(beforeTheEnd).toEqual(signalled);
     await session.service.close();
   });
-  await fc.assert(property, { seed: 15, numRuns: 10 });
+  await fc.assert(property, { seed: 15, numRuns: 15 });
 });
 
 test.each([

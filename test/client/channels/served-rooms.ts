@@ -2,6 +2,7 @@ import {
   BaseChannel,
   ChannelManager,
   ChannelType,
+  ChatStateMixin,
   ConferenceMixin,
   GroupMixin,
   HandleType,
@@ -25,6 +26,7 @@ export class ServedRoom extends Chat {
       leave: (message) => void this.partings.push(message),
     }),
   );
+  readonly typing = this.use(new ChatStateMixin({ send: () => undefined }));
   readonly subject = this.use(new SubjectMixin({ set: () => undefined }));
   readonly config = this.use(new RoomConfigMixin({ mutable: ['title'], configure: () => undefined }));
   readonly password = this.use(new PasswordMixin({ provide: (given) => given === 'open sesame' && this.admit() }));
