@@ -8,9 +8,10 @@ import type { DownloadFolder } from './files/download-folder';
 import type { Interruptions } from '../interruptions';
 import { Rooms } from './rooms/rooms';
 import { Roster } from './people/roster';
+import { watchSelf } from './people/watch-self';
 import type { Screen } from './terminal/screen';
 import { Shares } from './ports/shares';
-import { completeLine, runLine } from './commands/slash-commands';
+import { completeLine, isMessage, runLine } from './commands/slash-commands';
 import { Transfers } from './files/transfers';
 
 export interface Surroundings {
@@ -29,7 +30,7 @@ export async function converse(
   onAbort(connection.signal, () => reading.abort(connection.signal.reason));
 
   screen.note(`Online as ${describeContact(connection.self)}. /help lists the commands.`);
-  connection.on('self', (self) => screen.note(`You are now ${describeContact(self)}`));
+  watchSelf(connection, (text) => screen.note(text));
   let offers = 0;
   const nextNumber = (): number => ++offers;
   const chat: Chat = {
@@ -48,6 +49,7 @@ export async function converse(
   async function runLines(): Promise<void> {
     const lines = terminal.lines({
       complete: (typed) => completeLine(chat, typed),
+      edited: (typed) => chat.conversations.setTyping(isMessage(typed)),
       interrupt: () => interruptions.interrupt(),
     });
     onAbort(reading.signal, () => terminal.stopReading());

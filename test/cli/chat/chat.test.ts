@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import { Bus, ClientFactory, ConnectionManager } from '../../../src/client';
 import { type Host, Lan, type Program } from '../../lab';
+import { CHAT, TERMINAL, withTerminal } from './chats';
 
-const CHAT = [process.execPath, resolve('dist/src/cli/main.js'), 'chat'];
 const ECHO = [process.execPath, resolve('dist/examples/echo-cm/main.js')];
 const NO_BUS = { env: { DBUS_SESSION_BUS_ADDRESS: undefined } };
 
@@ -55,6 +55,18 @@ test('a piped message waits for its recipient, and arrives although the input ha
   ada.write('/msg bob@two first\nsecond');
   await ada.output();
   await bob.waitFor(/<ada@one> first\n(.*\n)*.*<ada@one> second\n/);
+});
+
+test('a name is enough in a terminal, and not in a script', async () => {
+  const [one, two] = await Promise.all([lan.addHost('one'), lan.addHost('two')]);
+  const ada = one.start(withTerminal([...CHAT, 'published-name=ada']), TERMINAL);
+  const bob = await online(two, 'bob');
+  await Promise.all([ada.waitFor(/bob@two.* is available/), bob.waitFor(/ada@one.* is available/)]);
+  bob.write('/msg ada guessed\n');
+  ada.write('/msg bib lost\r/msg Bob found\r');
+  await Promise.all([bob.waitFor('<ada@one> found'), ada.waitFor('Delivered to bob@two ("found")')]);
+  expect(ada.log).toContain('!! Not sent: nobody called bib is here');
+  await bob.waitFor('!! Not sent: nobody called ada is here');
 });
 
 test('a daemon that another chat uses is left running', async () => {
@@ -111,10 +123,7 @@ describe('with another connection manager', () => {
 test('in a terminal, tab completes, a paste lands at the cursor, and Ctrl-C leaves', async () => {
   const host = await lan.addHost('one');
   await host.run([...ECHO, 'install']);
-  const command = `exec ${[...CHAT, '--cm', 'echo', 'account=me'].map((word) => `'${word}'`).join(' ')}`;
-  const chat = host.start(['script', '--quiet', '--return', '--command', command, '/dev/null'], {
-    env: { TERM: 'xterm', SHELL: '/bin/sh' },
-  });
+  const chat = host.start(withTerminal([...CHAT, '--cm', 'echo', 'account=me']), TERMINAL);
   await chat.waitFor(/Online as[^]*> /);
   chat.write('/ms\t');
   await chat.waitFor('/msg ');

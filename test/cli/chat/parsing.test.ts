@@ -1,5 +1,5 @@
 import { parseParameters, splitSettings } from '../../../src/cli/parse-parameters';
-import { matchRecipient, quoteId } from '../../../src/cli/chat/people/recipient';
+import { matchName, matchRecipient, quoteId } from '../../../src/cli/chat/people/recipient';
 import { readParameter } from '../../../src/client/managers/parameter';
 import { Variant } from '../../../src/spec';
 
@@ -37,4 +37,27 @@ test('an identifier may hold spaces, and an ambiguous one needs quotes', () => {
   expect(matchRecipient('bell\ufffd hi', ids)?.id).toBe('bell\x07');
   expect(() => matchRecipient('bob see you', ids)).toThrow('in quotes');
   for (const id of ids) expect(matchRecipient(`${quoteId(id)} see you`, ids)).toEqual({ id, rest: 'see you' });
+});
+
+describe('a name', () => {
+  const people = [
+    { id: 'bob@desk', alias: 'Bob Smith' },
+    { id: 'cat@den', alias: '' },
+    { id: 'eve@attic', alias: 'Cat' },
+  ];
+
+  test.each([
+    ['bob hi there', { id: 'bob@desk', rest: 'hi there' }],
+    ['BOB', { id: 'bob@desk', rest: '' }],
+    ['bob smith hi', { id: 'bob@desk', rest: 'hi' }],
+    ['"bob" smith is here', { id: 'bob@desk', rest: 'smith is here' }],
+    ['Cat@Den hi', { id: 'cat@den', rest: 'hi' }],
+    ['bo hi', undefined],
+    ['bobby hi', undefined],
+    ['"" hi', undefined],
+  ])('in %j stands for %j', (text, expected) => expect(matchName(text, people)).toEqual(expected));
+
+  test('that two people have is refused', () => {
+    expect(() => matchName('cat hi', people)).toThrow('cat@den or eve@attic');
+  });
 });

@@ -46,7 +46,7 @@ export class Backend {
     const factory = new ClientFactory(bus)
       .want(Connection, Connection.contactList, Connection.channels)
       .want(Channel, Channel.contacts, Channel.subject, Channel.password, Channel.config)
-      .want(TextChannel, TextChannel.messages)
+      .want(TextChannel, TextChannel.messages, TextChannel.chatStates)
       .wantOfContacts('alias', 'presence');
 
     await this.provideManager(factory, choice.manager, address, signal);

@@ -1,4 +1,6 @@
 import { ChannelTextMessageType, ConnectionPresenceType as Type } from '../../../client';
+import { messageOf } from '../../../log/logger';
+import { ConnectionInterfaceAliasing } from '../../../spec/generated/connection-interface-aliasing';
 import { ConnectionInterfaceContactList } from '../../../spec/generated/connection-interface-contact-list';
 import { ConnectionInterfaceSimplePresence } from '../../../spec/generated/connection-interface-simple-presence';
 import type { Chat } from './chat';
@@ -63,6 +65,7 @@ const COMMANDS: ReadonlyMap<string, SlashCommand> = new Map<string, SlashCommand
   ['/decline', { args: '[NUMBER|ID]', summary: 'refuse it', run: decline, choices: numbers(offers) }],
   ['/cancel', { args: '[NUMBER|ID]', summary: 'stop a file or a shared port', run: cancel, choices: numbers(running) }],
   ['/files', { args: '', summary: 'list the offers, transfers and shared ports', run: listFiles }],
+  ['/nick', { args: '[NAME]', summary: 'show or change the name that others see', run: nick }],
   ['/away', { args: '[TEXT]', summary: 'show as away', run: presence(Type.Away) }],
   ['/busy', { args: '[TEXT]', summary: 'show as busy', run: presence(Type.Busy) }],
   ['/back', { args: '[TEXT]', summary: 'show as available', run: presence(Type.Available) }],
@@ -83,6 +86,11 @@ export async function runLine(chat: Chat, line: string): Promise<void> {
   const command = COMMANDS.get(name.toLowerCase());
   if (!command) throw new Error(`There is no command ${name}. /help lists them.`);
   await command.run(chat, args);
+}
+
+/** Whether a line that starts like this is for the current conversation to read. */
+export function isMessage(typed: string): boolean {
+  return typed.trim() !== '' && /^([^/]|\/\/|\/me\s)/i.test(typed);
 }
 
 /** The whole lines that `typed` could become. */
@@ -131,6 +139,18 @@ async function msg(chat: Chat, args: string): Promise<void> {
 async function me({ conversations }: Chat, text: string): Promise<void> {
   if (text === '') throw new Error('Usage: /me TEXT');
   await conversations.say(text, ChannelTextMessageType.Action);
+}
+
+/** The change is shown when the connection reports it, since a server may have the last word. */
+async function nick({ connection, screen }: Chat, args: string): Promise<void> {
+  const name = args.trim();
+  if (name === '' || name === connection.self.alias) return screen.note(`You are ${describeContact(connection.self)}`);
+  if (!connection.hasInterface(ConnectionInterfaceAliasing)) throw new Error('This protocol cannot change your name.');
+  try {
+    await connection.profile.setAlias(name);
+  } catch (error) {
+    throw new Error(`Cannot change your name: ${messageOf(error)}`, { cause: error });
+  }
 }
 
 function presence(wanted: Type): SlashCommand['run'] {

@@ -86,6 +86,6 @@ export class Transfers {
   private draw(): void {
     const bars = this.running.map(({ status }) => status);
     if (bars.length > MAX_BARS) bars.splice(MAX_BARS - 1, Infinity, `and ${bars.length - MAX_BARS + 1} more: /files`);
-    this.screen.terminal.setStatus(bars);
+    this.screen.terminal.setStatus('transfers', bars);
   }
 }

@@ -10,6 +10,8 @@ import { onAbort } from '../../../lifetime/lifetime';
 import { messageOf } from '../../../log/logger';
 import { printable } from '../../../log/printable';
 import { Outbox } from './outbox';
+import { OwnTyping } from './own-typing';
+import { Typists } from './typists';
 import type { Room } from '../rooms/room';
 import type { Screen } from '../terminal/screen';
 import type { Printed } from '../terminal/terminal';
@@ -17,6 +19,8 @@ import type { Printed } from '../terminal/terminal';
 /** The chats: prints what comes in, sends what is typed, and knows where plain lines go. */
 export class Conversations {
   private readonly outbox: Outbox;
+  private readonly typists: Typists;
+  private readonly ownTyping = new OwnTyping();
   private readonly unacknowledged = new Set<Promise<void>>();
   private readonly ids = new Set<string>();
   /** A contact's identifier, or a room. */
@@ -30,6 +34,7 @@ export class Conversations {
     private readonly screen: Screen,
   ) {
     this.outbox = new Outbox(screen);
+    this.typists = new Typists(screen.terminal);
     for (const channel of connection.channels) this.follow(channel);
     connection.on('channel', (channel) => this.follow(channel));
   }
@@ -58,6 +63,13 @@ export class Conversations {
     this.stopWatchingRoom = onAbort(this.room?.signal, () => this.switchTo(undefined));
   }
 
+  /** Whether the user is writing a message. Typing alone opens no chat. */
+  setTyping(isTyping: boolean): void {
+    const { current } = this;
+    const channel = typeof current === 'string' ? this.openChatWith(current) : current?.channel;
+    this.ownTyping.edited(isTyping ? channel : undefined);
+  }
+
   /** Sends to the current conversation. */
   async say(text: string, type: Type = Type.Normal): Promise<void> {
     const { current } = this;
@@ -76,7 +88,9 @@ export class Conversations {
 
   /** Resolves once messages in flight have landed, and all that has arrived is printed and acknowledged. */
   async finished(): Promise<void> {
+    this.setTyping(false);
     await this.outbox.emptied();
+    this.outbox.hideReceipt();
     await this.caughtUp(...this.connection.channels.filter((channel) => channel instanceof TextChannel));
   }
 
@@ -92,15 +106,19 @@ export class Conversations {
   }
 
   private async channelWith(id: string): Promise<TextChannel> {
+    return this.openChatWith(id) ?? this.connection.ensureTextChannel({ contact: id });
+  }
+
+  private openChatWith(id: string): TextChannel | undefined {
     const isIt = ({ targetHandleType, targetId }: Channel): boolean =>
       targetHandleType === HandleType.Contact && targetId === id;
-    const open = this.connection.channels.filter((channel) => channel instanceof TextChannel).find(isIt);
-    return open ?? this.connection.ensureTextChannel({ contact: id });
+    return this.connection.channels.filter((channel) => channel instanceof TextChannel).find(isIt);
   }
 
   private follow(channel: Channel): void {
     if (!(channel instanceof TextChannel) || !channel.isPrepared(TextChannel.messages)) return;
     if (channel.target) this.ids.add(channel.target.id);
+    this.typists.follow(channel);
     channel.on('sent', (message) => this.outbox.sent(channel, message));
     channel.receive((message) => {
       const done = new Promise<boolean>((resolve) => this.show(channel, message, resolve)).then(async (shown) => {
@@ -114,6 +132,7 @@ export class Conversations {
   private show(channel: TextChannel, message: ReceivedMessage, done: Printed): void {
     const { report, sender } = message;
     if (report) return this.outbox.settle(channel, report, done);
+    this.outbox.hideReceipt();
     if (!this.chosen && channel.target) this.switchTo(channel.target.id);
     this.screen.say(format(channel, sender?.id ?? channel.targetId, message), done);
   }
@@ -127,9 +146,14 @@ export class Conversations {
   }
 }
 
-function format(channel: Channel, id: string, { type, text }: Pick<ReceivedMessage, 'type' | 'text'>): string {
+function format(
+  channel: Channel,
+  id: string,
+  { type, text, supersedes }: Pick<ReceivedMessage, 'type' | 'text' | 'supersedes'>,
+): string {
   const room = channel.targetHandleType === HandleType.Room ? `[${printable(channel.targetId)}] ` : '';
+  const marks = room + (supersedes ? '(corrected) ' : '');
   const name = printable(id);
-  if (type === Type.Action) return `${room}* ${name} ${text}`;
-  return type === Type.Normal ? `${room}<${name}> ${text}` : `${room}-${name}- ${text}`;
+  if (type === Type.Action) return `${marks}* ${name} ${text}`;
+  return type === Type.Normal ? `${marks}<${name}> ${text}` : `${marks}-${name}- ${text}`;
 }

@@ -15,6 +15,11 @@ const FAILURE_WINDOW = 2000;
 /** Longer than salut-like-cm tries to deliver a message, so that its verdict comes first. */
 const REPORT_TIMEOUT = 45_000;
 
+const RECEIPTS: ReadonlyMap<DeliveryStatus, string> = new Map([
+  [DeliveryStatus.Delivered, 'Delivered to'],
+  [DeliveryStatus.Read, 'Read by'],
+]);
+
 interface Flight {
   readonly recipient: string;
   readonly token: string;
@@ -24,14 +29,18 @@ interface Flight {
   timer?: NodeJS.Timeout;
 }
 
-/** Follows each message until its fate is known, and tells the user of any that was not, or may not be, delivered. */
+/** Follows each message until its fate is known, and tells the user of it. */
 export class Outbox {
   private readonly flights = new Set<Flight>();
   private readonly withoutReceipts = new Set<string>();
 
+  /** The message whose receipt is shown above the prompt. */
+  private confirmed?: Flight;
+
   constructor(private readonly screen: Screen) {}
 
   async send(channel: TextChannel, text: string, type: ChannelTextMessageType): Promise<void> {
+    this.hideReceipt();
     const { failures, successes } = channel.reports;
     const token = await channel.send(text, { type, reportDelivery: successes });
     if (!failures && !successes) return;
@@ -56,11 +65,19 @@ export class Outbox {
     const flight = this.find(channel, token);
     if (status === DeliveryStatus.Accepted || status === DeliveryStatus.Unknown) this.expectNoReceipt(flight);
     else flight?.lifetime.abort();
+    const subject = flight ?? (this.confirmed?.token === token ? this.confirmed : undefined);
+    if (subject?.recipient === channel.targetId) this.showReceipt(subject, status);
     if (!error) return done(true);
     this.screen.fail(
       `Not delivered to ${describe(channel.targetId, echo?.text ?? flight?.text)}: ${error.message}`,
       done,
     );
+  }
+
+  /** The conversation has moved on. */
+  hideReceipt(): void {
+    if (this.confirmed) this.screen.terminal.setStatus('receipt', []);
+    this.confirmed = undefined;
   }
 
   /** Resolves when nothing is in flight. */
@@ -77,6 +94,13 @@ export class Outbox {
     if (!token) return undefined;
     for (const flight of this.flights) if (flight.token === token && flight.recipient === targetId) return flight;
     return undefined;
+  }
+
+  private showReceipt(flight: Flight, status: DeliveryStatus): void {
+    const words = RECEIPTS.get(status);
+    if (words === undefined) return;
+    this.confirmed = flight;
+    this.screen.terminal.setStatus('receipt', [`${words} ${describe(flight.recipient, flight.text)}`]);
   }
 
   private expectNoReceipt(flight: Flight | undefined): void {

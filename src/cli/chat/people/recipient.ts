@@ -1,3 +1,4 @@
+import type { Contact } from '../../../client';
 import { printable } from '../../../log/printable';
 
 /** The start of a command's arguments names someone, and `rest` is what follows. */
@@ -32,4 +33,23 @@ export function matchRecipient(text: string, ids: Iterable<string>): Addressed |
   });
   if (matches.length < 2) return matches[0];
   throw new Error(`Put the identifier in quotes: that could be ${matches.map(({ id }) => `"${id}"`).join(' or ')}.`);
+}
+
+/**
+ * Which of `people` the text starts with, by alias or by what comes before the `@` of the identifier, in any case.
+ * Throws when two fit: anyone can take any name, so none is preferred.
+ */
+export function matchName(text: string, people: Iterable<Pick<Contact, 'id' | 'alias'>>): Addressed | undefined {
+  const quoted = QUOTED.test(text) ? splitRecipient(text) : undefined;
+  const fits = (name: string): boolean => {
+    const typed = quoted?.id ?? text.slice(0, name.length);
+    const isWhole = quoted !== undefined || /^(\s|$)/.test(text.slice(name.length));
+    return name !== '' && isWhole && typed.toLowerCase() === name.toLowerCase();
+  };
+  const matches = [...people].flatMap(({ id, alias }) => {
+    const [name] = [id, id.replace(/@[^@]*$/, ''), alias].filter(fits).sort((a, b) => b.length - a.length);
+    return name === undefined ? [] : [{ id, rest: quoted?.rest ?? text.slice(name.length).trimStart() }];
+  });
+  if (matches.length < 2) return matches[0];
+  throw new Error(`Not sent: that could be ${matches.map(({ id }) => printable(id)).join(' or ')}.`);
 }

@@ -1,11 +1,15 @@
 import { clearScreenDown, createInterface, cursorTo, moveCursor, type Interface, type Key } from 'node:readline';
-import { Lifetime } from '../../../lifetime/lifetime';
+import { Lifetime, onAbort } from '../../../lifetime/lifetime';
 import { printable } from '../../../log/printable';
-import { readSecret } from './read-secret';
+import { readAnswer } from './read-answer';
 
 /** With wrapping off a line takes one row, however wide its characters are. */
 const WRAP_OFF = '\u001b[?7l';
 const WRAP_ON = '\u001b[?7h';
+
+/** What can keep lines above the prompt, from the top down. */
+const STATUS_PARTS = ['transfers', 'receipt', 'typing'] as const;
+type StatusPart = (typeof STATUS_PARTS)[number];
 
 /** Told whether some text reached the output. */
 export type Printed = (succeeded: boolean) => void;
@@ -13,6 +17,8 @@ export type Printed = (succeeded: boolean) => void;
 export interface TerminalOptions {
   /** The whole lines that the typed text could become. */
   readonly complete: (typed: string) => string[];
+  /** The line that is being typed has changed. */
+  readonly edited: (typed: string) => void;
   /** Ctrl-C, which raw mode keeps from being a signal. */
   readonly interrupt: () => void;
 }
@@ -25,14 +31,18 @@ export class Terminal {
   private prompt = '> ';
   /** Of the typed line, when it was last erased. */
   private rowsAboveCursor = 0;
-  private status: readonly string[] = [];
-  /** How many rows of it are on the screen. */
+  private status: Partial<Record<StatusPart, readonly string[]>> = {};
+  private isStatusLifted = false;
+  /** How many rows of the status are on the screen. */
   private statusRows = 0;
-  /** Shown in place of the prompt and the typed line while a secret is read. */
-  private question?: { readonly text: string; readonly lifetime: Lifetime };
+  /** Shown in place of the prompt and the typed line while an answer is read. */
+  private question?: string;
+  /** Settles when the last question so far has had its turn. */
+  private questions: Promise<unknown> = Promise.resolve();
+  private readonly reading = new Lifetime();
 
   /** The user's lines, until the end of input or `stopReading`. */
-  lines({ complete, interrupt }: TerminalOptions): AsyncIterable<string> {
+  lines({ complete, edited, interrupt }: TerminalOptions): AsyncIterable<string> {
     const reader = createInterface({
       input: process.stdin,
       output: this.interactive ? process.stdout : undefined,
@@ -46,6 +56,7 @@ export class Terminal {
     reader.on('SIGINT', interrupt).once('close', () => {
       this.erasePrompt();
       this.reader = undefined;
+      this.reading.abort();
       this.redrawPrompt();
     });
     if (this.interactive) {
@@ -53,6 +64,7 @@ export class Terminal {
       beforeEachKey(reader, ({ name = '', ctrl }) => {
         if (ctrl || ['return', 'enter', 'tab'].includes(name)) this.liftStatus();
       });
+      watchEdits(reader, edited);
       const prompt = (): void => this.reader?.prompt(true);
       reader.on('line', prompt).on('SIGCONT', prompt);
       prompt();
@@ -68,9 +80,9 @@ export class Terminal {
   }
 
   /** Lines that stay just above the prompt until they are replaced. Only a terminal shows them. */
-  setStatus(lines: readonly string[]): void {
+  setStatus(part: StatusPart, lines: readonly string[]): void {
     this.erasePrompt();
-    this.status = lines;
+    this.status[part] = lines;
     this.redrawPrompt();
   }
 
@@ -85,40 +97,61 @@ export class Terminal {
     this.redrawPrompt();
   }
 
-  /** A line that is not shown. It is empty if the user gives up, `signal` aborts, or reading has ended. */
-  async askSecret(text: string, signal: AbortSignal): Promise<string> {
-    if (!this.interactive || !this.reader) return '';
-    const lifetime = new Lifetime(signal);
-    this.erasePrompt();
-    this.question = { text, lifetime };
-    this.redrawPrompt();
-    const secret = await readSecret(lifetime.signal);
-    lifetime.abort();
-    this.erasePrompt();
-    this.question = undefined;
-    this.redrawPrompt();
-    return secret;
+  /** A line that stays out of the history. It is empty if the user gives up, `signal` aborts, or reading has ended. */
+  ask(text: string, signal: AbortSignal): Promise<string> {
+    return this.askInTurn((typed) => text + typed, signal);
+  }
+
+  /** Like `ask`, and what is typed is not shown. */
+  askSecret(text: string, signal: AbortSignal): Promise<string> {
+    return this.askInTurn(() => text, signal);
   }
 
   /** Safe to repeat. */
   stopReading(): void {
-    this.question?.lifetime.abort();
+    this.reading.abort();
     this.reader?.close();
     // A pipe that its writer holds open would keep the process alive.
     if (!process.stdin.isTTY) process.stdin.destroy();
   }
 
+  private askInTurn(render: (typed: string) => string, signal: AbortSignal): Promise<string> {
+    const answer = this.questions.then(async () => {
+      if (!this.interactive || signal.aborted || this.reading.signal.aborted) return '';
+      const asking = new Lifetime(signal);
+      const stopWatching = onAbort(this.reading.signal, () => asking.abort());
+      try {
+        return await readAnswer(asking.signal, (typed) => this.setQuestion(render(typed)));
+      } finally {
+        stopWatching();
+        asking.abort();
+        this.setQuestion(undefined);
+      }
+    });
+    this.questions = answer;
+    return answer;
+  }
+
+  private setQuestion(text: string | undefined): void {
+    this.erasePrompt();
+    this.question = text;
+    this.redrawPrompt();
+  }
+
   /** readline is about to write below the typed line, which would leave the status behind in the scrollback. */
   private liftStatus(): void {
     if (this.statusRows === 0) return;
-    const { status } = this;
-    this.setStatus([]);
-    this.status = status;
-    setImmediate(() => this.setStatus(this.status));
+    const lift = (isLifted: boolean): void => {
+      this.erasePrompt();
+      this.isStatusLifted = isLifted;
+      this.redrawPrompt();
+    };
+    lift(true);
+    setImmediate(lift, false);
   }
 
   private erasePrompt(): void {
-    if (!this.interactive || (!this.reader && this.statusRows === 0)) return;
+    if (!this.interactive || (!this.reader && !this.question && this.statusRows === 0)) return;
     const isTyping = this.reader && !this.question;
     if (isTyping) this.rowsAboveCursor = this.reader?.getCursorPos().rows ?? 0;
     moveCursor(process.stdout, 0, -this.statusRows - (isTyping ? this.rowsAboveCursor : 0));
@@ -129,10 +162,11 @@ export class Terminal {
 
   private redrawPrompt(): void {
     if (!this.interactive) return;
-    for (const line of this.status) process.stdout.write(`${WRAP_OFF}${printable(line)}${WRAP_ON}\n`);
-    this.statusRows = this.status.length;
+    const status = this.isStatusLifted ? [] : STATUS_PARTS.flatMap((part) => this.status[part] ?? []);
+    for (const line of status) process.stdout.write(`${WRAP_OFF}${printable(line)}${WRAP_ON}\n`);
+    this.statusRows = status.length;
+    if (this.question) return void process.stdout.write(WRAP_OFF + printable(this.question) + WRAP_ON);
     if (!this.reader) return;
-    if (this.question) return void process.stdout.write(this.question.text);
     // readline begins by moving up over the rows that it believes are still there.
     process.stdout.write('\n'.repeat(this.rowsAboveCursor));
     this.reader.prompt(true);
@@ -146,6 +180,13 @@ export class Terminal {
 function treatPastesAsTyping(reader: Interface): void {
   beforeEachKey(reader, ({ name }) => {
     if (name !== 'tab') Object.assign(reader, { isCompletionEnabled: true });
+  });
+}
+
+function watchEdits(reader: Interface, edited: (typed: string) => void): void {
+  beforeEachKey(reader, () => {
+    const before = reader.line;
+    queueMicrotask(() => reader.line !== before && edited(reader.line));
   });
 }
 
