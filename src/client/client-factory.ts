@@ -6,6 +6,9 @@ import { ChannelType } from '../spec/channel-type';
 import { AccountManager as AccountManagerInterface } from '../spec/generated/account-manager';
 import { Channel as ChannelInterface } from '../spec/generated/channel';
 import { ChannelDispatcher as DispatcherInterface } from '../spec/generated/channel-dispatcher';
+import { ChannelInterfaceSASLAuthentication as Sasl } from '../spec/generated/channel-interface-sasl-authentication';
+import { ChannelTypeServerAuthentication } from '../spec/generated/channel-type-server-authentication';
+import { ChannelTypeServerTLSConnection } from '../spec/generated/channel-type-server-tls-connection';
 import type { VariantMap } from '../spec/variant';
 import { checkManagerName, CONNECTION_PREFIX, MANAGER_PREFIX } from '../spec/well-known-names';
 import { Account } from './accounts/account';
@@ -19,6 +22,8 @@ import { Connection } from './connections/connection';
 import type { ContactFeature } from './contacts/contact-features';
 import { ChannelDispatcher } from './dispatch/channel-dispatcher';
 import { ConnectionManager } from './managers/connection-manager';
+import { CertificateChannel } from './prompts/certificate-channel';
+import { PasswordChannel } from './prompts/password-channel';
 import type { Feature } from './proxy/feature';
 import * as internal from './proxy/internal';
 import { InvalidatedError } from './proxy/invalidated-error';
@@ -177,7 +182,10 @@ export class ClientFactory {
 
   /** Override it to use subclasses, or to know more channel types. It must only construct. */
   protected createChannel(init: ChannelInit): Channel {
-    const { ChannelType: type } = unwrapProperties(ChannelInterface, init.properties, { qualified: true });
+    const { ChannelType: type, Interfaces } = unwrapProperties(ChannelInterface, init.properties, { qualified: true });
+    if (type === ChannelTypeServerAuthentication.name && Interfaces?.includes(Sasl.name))
+      return new PasswordChannel(init);
+    if (type === ChannelTypeServerTLSConnection.name) return new CertificateChannel(init);
     if (type === ChannelType.FileTransfer) return new FileTransferChannel(init);
     if (type === ChannelType.RoomList) return new RoomListChannel(init);
     if (type === ChannelType.StreamTube) return new StreamTubeChannel(init);

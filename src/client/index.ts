@@ -96,6 +96,11 @@ export {
 } from './tubes/tube-spec';
 export type { TubeTarget } from './tubes/tube-spec';
 
+export { TLSCertificateRejectReason } from '../spec/generated/authentication-tls-certificate';
+export { CertificateChannel } from './prompts/certificate-channel';
+export type { CertificateRejectOptions } from './prompts/certificate-channel';
+export { PasswordChannel } from './prompts/password-channel';
+
 export { Account } from './accounts/account';
 export type { AccountEvents } from './accounts/account';
 export { AccountManager } from './accounts/account-manager';
