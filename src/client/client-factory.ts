@@ -21,7 +21,7 @@ import { TextChannel } from './channels/text-channel';
 import { Connection } from './connections/connection';
 import type { ContactFeature } from './contacts/contact-features';
 import { ChannelDispatcher } from './dispatch/channel-dispatcher';
-import { ConnectionManager } from './managers/connection-manager';
+import { ConnectionManager, type IntrospectionOptions } from './managers/connection-manager';
 import { CertificateChannel } from './prompts/certificate-channel';
 import { PasswordChannel } from './prompts/password-channel';
 import type { Feature } from './proxy/feature';
@@ -88,11 +88,16 @@ export class ClientFactory {
     return this.#wanted.filter(({ type }) => proxy instanceof type).map(({ feature }) => feature as Feature<P>);
   }
 
-  /** Starts the connection manager if it is installed and not running. */
-  async connectionManager(name: string): Promise<ConnectionManager> {
+  /**
+   * Starts the connection manager only if it has no good `.manager` file. With `options`, a proxy that the factory
+   * already has is introspected again.
+   */
+  async connectionManager(name: string, options?: IntrospectionOptions): Promise<ConnectionManager> {
     checkManagerName(name);
     const path = pathOfName(MANAGER_PREFIX + name);
-    const manager = this.ensure(ConnectionManager, path, () => new ConnectionManager(this, name));
+    const known = this.known(ConnectionManager, path);
+    if (known && options) await (await known.prepare())[internal.describe](options);
+    const manager = this.ensure(ConnectionManager, path, () => new ConnectionManager(this, name, options));
     return manager.prepare(...this.featuresFor(manager));
   }
 

@@ -20,13 +20,18 @@ export async function findManagerFile(name: string, env?: NodeJS.ProcessEnv): Pr
   for (const folder of dataFolders(env)) {
     const path = join(managerFolder(folder), name + EXTENSION);
     try {
-      const contents = parseManagerFile(await readSmallFile(path), path);
+      const contents = await readManagerFile(path);
       return { found: { ...contents, path }, problems: [...problems, ...contents.warnings] };
     } catch (error) {
       if (!isAbsent(error)) problems.push(messageOf(error));
     }
   }
   return { problems };
+}
+
+/** Rejects, naming the file, if it cannot be read without error. */
+export async function readManagerFile(path: string): Promise<ManagerFile> {
+  return parseManagerFile(await readSmallFile(path), path);
 }
 
 /** The names, valid or not, that have a file. A folder that cannot be listed goes to `report` and hides no other. */

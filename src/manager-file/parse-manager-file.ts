@@ -13,6 +13,7 @@ import { Variant, type VariantMap } from '../spec/variant';
 import { checkProtocolName } from '../spec/well-known-names';
 import { decodeText } from './decode-text';
 import { KeyFile, type Entry, type Group } from './key-file';
+import { respell, warnOfMiscasedKeys } from './miscased-keys';
 import { PARAMETER_FLAGS } from './parameter-flags';
 import { parseValue } from './parse-value';
 
@@ -31,6 +32,8 @@ const PLAIN_PROPERTIES = [Protocol, ProtocolInterfaceAvatars, ProtocolInterfaceA
     .map(([key, { signature }]) => ({ key, signature, qualified: qualify(each, key) })),
 );
 
+const PROTOCOL_KEYS = [...PLAIN_PROPERTIES.map(({ key }) => key), 'RequestableChannelClasses'];
+
 /** A Param_Spec has a value even without a default. Nobody may read it. */
 const NO_DEFAULT = new Variant('s', '');
 
@@ -42,18 +45,22 @@ export function parseManagerFile(bytes: Uint8Array, path: string): ManagerFile {
   const file = new KeyFile(decodeText(bytes, path), path);
   const protocols = new Map<string, VariantMap>();
   for (const [header, group] of file.groups) {
+    const meant = respell(header, ['ConnectionManager'], ['Protocol ']);
+    if (meant !== header) file.warn(group.line, `ignoring [${header}]: groups are case-sensitive, so write [${meant}]`);
+    if (header === 'ConnectionManager') warnOfMiscasedKeys(file, group, ['Interfaces']);
     if (!/^Protocol(\s|$)/.test(header)) continue;
     const name = header.slice('Protocol'.length).trim();
     insist(file, group.line, () => checkProtocolName(name));
     if (protocols.has(name)) file.fail(group.line, `the protocol '${name}' is described twice`);
     protocols.set(name, readProtocol(file, group));
   }
-  if (protocols.size === 0) file.fail(1, 'there is no [Protocol NAME] group');
+  if (protocols.size === 0) file.fail(1, ['there is no [Protocol NAME] group', ...file.warnings].join('; '));
   const interfaces = readNames(file, file.groups.get('ConnectionManager')?.entries.get('Interfaces'));
   return { interfaces, protocols: Object.fromEntries(protocols), warnings: file.warnings };
 }
 
 function readProtocol(file: KeyFile, group: Group): VariantMap {
+  warnOfMiscasedKeys(file, group, PROTOCOL_KEYS, ['param-', 'default-', 'status-']);
   const plain = PLAIN_PROPERTIES.flatMap(({ key, signature, qualified }) => {
     const entry = group.entries.get(key);
     const variant =
@@ -104,7 +111,9 @@ function readClasses(file: KeyFile, list: Entry | undefined): RequestableChannel
 }
 
 /** Without one of its fixed properties a class would promise too much, so then none of it counts. */
-function readClass(file: KeyFile, { entries }: Group): RequestableChannelClass[] {
+function readClass(file: KeyFile, group: Group): RequestableChannelClass[] {
+  const { entries } = group;
+  warnOfMiscasedKeys(file, group, ['allowed']);
   const fixed: [string, Variant][] = [];
   for (const entry of entries.values()) {
     const [property = '', ...type] = entry.key.split(/\s+/);

@@ -13,18 +13,18 @@ import type { ChannelClass, ProtocolInfo, SupportedStatus } from './protocol-inf
 
 /** One protocol of a connection manager. It needs no preparing, and only its methods start the manager. */
 export class Protocol extends Proxy implements ProtocolInfo {
-  readonly name: string;
-  readonly englishName: string;
-  readonly icon: string;
-  readonly vCardField: string;
-  readonly parameters: ReadonlyMap<string, Parameter>;
-  readonly connectionInterfaces: readonly string[];
-  readonly authenticationTypes: readonly string[];
-  readonly channelClasses: readonly ChannelClass[];
-  readonly statuses: readonly SupportedStatus[];
-  readonly avatars: Required<AvatarRequirements> | undefined;
-  readonly addressableVCardFields: readonly string[];
-  readonly addressableUriSchemes: readonly string[];
+  declare readonly name: string;
+  declare readonly englishName: string;
+  declare readonly icon: string;
+  declare readonly vCardField: string;
+  declare readonly parameters: ReadonlyMap<string, Parameter>;
+  declare readonly connectionInterfaces: readonly string[];
+  declare readonly authenticationTypes: readonly string[];
+  declare readonly channelClasses: readonly ChannelClass[];
+  declare readonly statuses: readonly SupportedStatus[];
+  declare readonly avatars: Required<AvatarRequirements> | undefined;
+  declare readonly addressableVCardFields: readonly string[];
+  declare readonly addressableUriSchemes: readonly string[];
 
   constructor(
     readonly manager: ConnectionManager,
@@ -32,19 +32,13 @@ export class Protocol extends Proxy implements ProtocolInfo {
   ) {
     const { factory, busName, signal: owner } = manager;
     super({ factory, busName, objectPath: Protocol[internal.pathOf](manager, info.name), owner, activatable: true });
-    this.setInterfaces(info.interfaces);
-    this.name = info.name;
-    this.englishName = info.englishName;
-    this.icon = info.icon;
-    this.vCardField = info.vCardField;
-    this.parameters = info.parameters;
-    this.connectionInterfaces = info.connectionInterfaces;
-    this.authenticationTypes = info.authenticationTypes;
-    this.channelClasses = info.channelClasses;
-    this.statuses = info.statuses;
-    this.avatars = info.avatars;
-    this.addressableVCardFields = info.addressableVCardFields;
-    this.addressableUriSchemes = info.addressableUriSchemes;
+    this[internal.describe](info);
+  }
+
+  /** @internal Takes what the manager's latest introspection has found. */
+  [internal.describe]({ interfaces, ...facts }: ProtocolInfo): void {
+    this.setInterfaces(interfaces);
+    Object.assign(this, facts);
   }
 
   /** @internal */
