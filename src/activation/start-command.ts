@@ -36,6 +36,11 @@ export function startCommand(script: string): string[] {
   throw new Error(`the bus could not start ${script}; install a built script, or give --exec\n${failure}`);
 }
 
+/** The same for a script that may not know `--help`, and so cannot be tried. NODE_OPTIONS is left out. */
+export function untriedStartCommand(script: string): string[] {
+  return [process.execPath, ...loaderOptions(process.execArgv), script];
+}
+
 /** Node splits the variable at spaces, except within double quotes, where a backslash escapes. */
 function splitNodeOptions(text: string): string[] {
   const words = text.match(/(?:"(?:\\.|[^"\\])*"|[^ "])+/g) ?? [];
