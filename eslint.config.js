@@ -5,7 +5,7 @@ const typescript = require('typescript-eslint');
 const noForeignInternals = require('./scripts/no-foreign-internals');
 
 /** Both sides of the bus stand on these. A folder imports only from those listed before it. */
-const SHARED = ['spec', 'log', 'lifetime', 'bus', 'handles', 'manager-file'];
+const SHARED = ['spec', 'log', 'lifetime', 'bus', 'handles', 'manager-file', 'activation'];
 const BASES = ['base-channel', 'base-connection'];
 /** These are written on the public API alone, as an author's mixins are. */
 const MIXINS = [
@@ -30,6 +30,7 @@ const CLIENT = [
   'channels',
   'tubes',
   'connections',
+  'prompts',
   'accounts',
   'dispatch',
   'client-factory',

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { Implementation } from '../../../src/bus/implementation';
 import { pathOfName } from '../../../src/bus/names';
 import { PrivateBus } from '../../../src/bus/private-bus';
+import { BusDaemon } from '../../../src/bus/standard-interfaces';
 import { Bus, ClientFactory, ConnectionManager, listManagers } from '../../../src/client';
 import { dataFolders } from '../../../src/manager-file/data-folders';
 import * as spec from '../../../src/spec';
@@ -95,4 +96,50 @@ test('the list joins files and the bus, and no failure hides another manager', a
     { name: 'my-cm', problems: [expect.stringContaining('not a valid connection manager name')] },
   ]);
   expect(await ConnectionManager.listRunning(factory)).toEqual(['echo']);
+});
+
+test('the proxy tells each time that its daemon starts and exits', async () => {
+  install('echo', ECHO);
+  const manager = await factory.connectionManager('echo');
+  const events: string[] = [];
+  for (const event of ['started', 'exited'] as const) manager.on(event, () => events.push(event));
+  for (let run = 0; run < 2; run++) {
+    await manager.activate();
+    const exited = manager.once('exited');
+    process.kill(await factory.bus.daemon.call(BusDaemon, 'GetConnectionUnixProcessID', [manager.busName]));
+    await exited;
+  }
+  expect([events, manager.invalidated]).toEqual([['started', 'exited', 'started', 'exited'], undefined]);
+});
+
+test('it can be told to read a given file or to ask the daemon, and a failure changes nothing', async () => {
+  install('echo', ECHO);
+  const file = install('draft', `${ECHO}param-draft=b\n[Protocol extra]\n`);
+  const manager = await factory.connectionManager('echo', { file });
+  const [echo, extra] = [manager.protocol('echo'), manager.protocol('extra')];
+  const sources: string[] = [];
+  manager.on('introspected', (source) => sources.push(source));
+
+  const broken = install('broken', BROKEN);
+  await expect(factory.connectionManager('echo', { file: broken })).rejects.toThrow(`${broken}:2: `);
+  await expect(factory.connectionManager('echo', { file: `${file}.absent` })).rejects.toThrow('.absent');
+  await expect(factory.connectionManager('echo', { file, live: true })).rejects.toThrow('not both');
+  expect([manager.file, echo.parameters.has('draft'), await manager.isRunning()]).toEqual([file, true, false]);
+
+  expect(await factory.connectionManager('echo', { live: true })).toBe(manager);
+  expect([sources, manager.file, echo.parameters.has('draft')]).toEqual([['live'], undefined, false]);
+  expect([echo.invalidated, extra.invalidated]).toMatchObject([undefined, { code: 'ObjectRemoved' }]);
+});
+
+test.each([
+  ['Param-Port=q', 'param-Port'],
+  ['DEFAULT-account=me', 'default-account'],
+  ['Status-away=3', 'status-away'],
+  ['englishname=Echo', 'EnglishName'],
+  ['[protocol other]', '[Protocol other]'],
+])('%s gets a warning that suggests %s', async (line, meant) => {
+  const file = install('echo', `${ECHO}${line}\nX-Unknown=1\n`);
+  const { problems } = await factory.connectionManager('echo');
+  expect(problems).toEqual([expect.stringContaining(`${file}:3: `)]);
+  expect(problems[0].split('so write ')[1]).toContain(meant);
 });

@@ -11,6 +11,7 @@ import {
   TLSCertificateRejectReason,
   type Channel,
 } from '../../../src/client';
+import { IRC_CM } from '../../examples/irc-cm/irc-user';
 import { describeWithPeers, IDLE } from '../../lab';
 import { makeCertificate } from '../../lab/certificate';
 import { Calls, Desktop, TestHandler, useLan } from '../dispatch/desktop';
@@ -27,8 +28,9 @@ describeWithPeers(['telepathy-mission-control-5', 'telepathy-idle', 'openssl'], 
 
   /** Starts connecting to a server with a self-signed certificate, which welcomes anyone. */
   async function connecting(manager: string, route: string) {
-    const desktop = await Desktop.start(lan(), 'irc-cm', IDLE);
+    const desktop = await Desktop.start(lan(), 'echo-cm', IDLE);
     const { factory, host } = desktop;
+    await host.run([...IRC_CM, 'install']);
     const lines: string[] = [];
     const server = await host.listen();
     server.on('connection', (plain) => {
