@@ -24,7 +24,7 @@ async function listed({ editable = true } = {}) {
       remove: (contacts: readonly Handle[]) => list.remove(contacts),
     };
     const list: ContactListMixin = new ContactListMixin(editable ? { edit, requestUsesMessage: true } : {});
-    const groups = new ContactGroupsMixin(list, editable ? { edit: { store: jest.fn() } } : {});
+    const groups = new ContactGroupsMixin(list, editable ? { edit: { store: jest.fn(), rename: jest.fn() } } : {});
     const blocking = new ContactBlockingMixin({ block: jest.fn(), unblock: jest.fn(), blockAndReport: reported });
     return { list, groups, blocking };
   });
