@@ -50,6 +50,19 @@ export class SecurableMixin extends ChannelMixin {
     this.#claimed = { encrypted: security.encrypted ?? false, verified: security.verified ?? false };
   }
 
+  /**
+   * For a channel that must go on with less protection: closes it and announces it again, unread messages and all. The
+   * claim keeps only what also holds of `security`, so it stays true of those messages.
+   */
+  reopenWith(security: Security): void {
+    if (this.admits(security)) return;
+    this.#claimed = {
+      encrypted: this.encrypted && !!security.encrypted,
+      verified: this.verified && !!security.verified,
+    };
+    if (isOnBus(this.channel)) this.channel.reopen();
+  }
+
   /** Whether the claim would still be true if the channel carried something with this protection. */
   admits(security: Security): boolean {
     return this.#shortfallOf(security) === undefined;

@@ -19,6 +19,16 @@ test('a claim can be replaced until the channel is announced, and never after', 
   expect(await remote.getAll(Securable)).toEqual({ Encrypted: true, Verified: false });
 });
 
+test('a claim is lowered by announcing the channel again, and never raised', async () => {
+  const { security, remote, heard } = await open(() => ({ security: new SecurableMixin({ encrypted: true }) }));
+  await heard();
+  security.reopenWith({ encrypted: true, verified: true });
+  expect(await heard()).toEqual([]);
+  security.reopenWith({ verified: true });
+  expect((await heard()).map(([name]) => name)).toEqual(expect.arrayContaining(['Closed', 'NewChannels']));
+  expect(await remote.getAll(Securable)).toEqual({ Encrypted: false, Verified: false });
+});
+
 test.each([
   [{}, {}, undefined],
   [{ encrypted: true }, { encrypted: true, verified: true }, undefined],
