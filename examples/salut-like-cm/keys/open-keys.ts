@@ -1,8 +1,11 @@
+import { createHash } from 'node:crypto';
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { foldCase } from '../dns-sd/names';
 import { loadIdentity, type Identity } from './identity';
 import { KnownKeys } from './known-keys';
+
+const MAX_FOLDER_NAME = 128;
 
 /** An account's own key, and what it knows of others'. */
 export interface Keys {
@@ -37,8 +40,9 @@ function home(): string {
   return '/dev/null';
 }
 
-/** Percent-encodes all that could mean something in a path. A label has 63 bytes at most, so the result fits a name. */
+/** Percent-encodes all that could mean something in a path. */
 function folderName(account: string): string {
   const escape = (character: string): string => Buffer.from(character).toString('hex').replace(/../g, '%$&');
-  return foldCase(account).replace(/[^a-z0-9_-]/gu, escape);
+  const name = foldCase(account).replace(/[^a-z0-9_-]/gu, escape);
+  return name.length <= MAX_FOLDER_NAME ? name : `sha256=${createHash('sha256').update(name).digest('hex')}`;
 }
