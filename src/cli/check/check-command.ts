@@ -9,6 +9,8 @@ import { RULES, runCheck, type Report, type Result } from './run-check';
 const OPTIONS = {
   contact: { type: 'string' },
   room: { type: 'string' },
+  send: { type: 'boolean' },
+  change: { type: 'boolean' },
   timeout: { type: 'string', default: '20' },
   json: { type: 'boolean' },
 } as const;
@@ -17,17 +19,21 @@ const MAX_SECONDS = 3600;
 const ID_WIDTH = Math.max(...RULES.map(({ id }) => id.length));
 
 export const checkCommand: Command = {
-  usage: `Usage: telepathy-ts check CM PROTOCOL [key=value...] [--contact ID] [--room ID] [--timeout SECONDS] [--json]
+  usage: `Usage: telepathy-ts check CM PROTOCOL [key=value...] [--contact ID] [--room ID] [--send] [--change]
+                          [--timeout SECONDS] [--json]
 
 Tests a running or activatable connection manager against the Telepathy spec, and prints one line for each rule.
-It signs in with the given parameters, so use a test account. It sends no message.
+It signs in with the given parameters, so use a test account. Unless told to, it sends no message and changes nothing.
 
   --contact ID       open and close a chat with this contact, instead of one with yourself
   --room ID          join and leave this room, which the Group rules need
+  --send             send a few messages to the chat and the room, and acknowledge their echoes and reports
+  --change           change your presence and alias and the room's subject and settings, and change them back
   --timeout SECONDS  how long to wait for each reply or signal (default 20)
   --json             print the results as JSON
 
-The status is 1 after a violation, 2 for a mistake in the arguments, and 3 if the check could not be completed.`,
+The status is 1 after a violation, 2 for a mistake in the arguments, and 3 if the check could not be completed.
+Advice on what Polari, Sugar and Mission Control expect beyond the spec does not count.`,
 
   async run(args) {
     const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
@@ -36,7 +42,7 @@ The status is 1 after a violation, 2 for a mistake in the arguments, and 3 if th
       throw new UsageError('name a connection manager and a protocol: telepathy-ts list shows them');
     }
     if (!isManagerName(manager)) throw new UsageError('the first argument is not the name of a connection manager');
-    const { contact, room, json } = values;
+    const { contact, room, send, change, json } = values;
     const seconds = Number(values.timeout);
     if (!(seconds > 0 && seconds <= MAX_SECONDS)) {
       throw new UsageError(`--timeout must be a number of seconds, above 0 and up to ${MAX_SECONDS}`);
@@ -45,7 +51,7 @@ The status is 1 after a violation, 2 for a mistake in the arguments, and 3 if th
     const { first: stop, second: kill } = new Interruptions();
     const progress = json ? undefined : (result: Result): void => console.log(formatResult(result));
     const report = await runCheck(
-      { manager, protocol, settings: splitSettings(settings), contact, room },
+      { manager, protocol, settings: splitSettings(settings), contact, room, send, change },
       { timeout: seconds * 1000, stop, kill, progress },
     );
     console.log(json ? JSON.stringify({ manager, protocol, ...report }, undefined, 2) : `\n${summarize(report)}`);
@@ -55,7 +61,8 @@ The status is 1 after a violation, 2 for a mistake in the arguments, and 3 if th
 };
 
 function formatResult({ id, text, outcome, details }: Result): string {
-  const said = { ok: text, violation: `${text} Seen: ${details.join('; ')}`, skipped: details.join('; ') }[outcome];
+  const breach = `${text} Seen: ${details.join('; ')}`;
+  const said = { ok: text, violation: breach, advice: breach, skipped: details.join('; ') }[outcome];
   return `${outcome.padEnd(9)}  ${id.padEnd(ID_WIDTH)}  ${printable(said.replace(/\s+/g, ' '))}`;
 }
 
@@ -64,6 +71,7 @@ function count({ results }: Report, outcome: Result['outcome']): number {
 }
 
 function summarize(report: Report): string {
-  const counts = `${count(report, 'ok')} ok, ${count(report, 'violation')} violated, ${count(report, 'skipped')} skipped`;
+  const advice = count(report, 'advice') > 0 ? `, ${count(report, 'advice')} with advice` : '';
+  const counts = `${count(report, 'ok')} ok, ${count(report, 'violation')} violated, ${count(report, 'skipped')} skipped${advice}`;
   return report.complete ? counts : `${counts}: the check is incomplete`;
 }

@@ -1,5 +1,7 @@
 import { isRefusal, shortError } from './probe';
 
+export const NO_SUCH_HANDLE = 0xffff_fff0;
+
 /** Yields a line unless `attempt` is refused: with the error `code`, if the spec names one. */
 export async function* expectRefusal(what: string, attempt: Promise<unknown>, code?: string): AsyncGenerator<string> {
   try {

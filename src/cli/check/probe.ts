@@ -133,10 +133,10 @@ export class Probe {
   }
 
   /** Waits until `find` finds something. Gives undefined at the timeout, or once `owner` has left the bus. */
-  async waitFor<T>(owner: string, find: () => T | undefined): Promise<T | undefined> {
+  async waitFor<T>(owner: string, find: () => T | undefined, atMost = Infinity): Promise<T | undefined> {
     const wait = new Lifetime(this.signal);
     const detach = onAbort(this.options.stop, () => wait.abort());
-    const timer = setTimeout(() => wait.abort(), this.options.timeout);
+    const timer = setTimeout(() => wait.abort(), Math.min(atMost, this.options.timeout));
     try {
       return await new Promise((resolve) => {
         const look = (): void => {

@@ -3,28 +3,49 @@ import { messageOf } from '../../log/logger';
 import { UsageError } from '../command';
 import { isRefusal, Probe, type ProbeOptions } from './probe';
 import { Blocked, Skip, type Rule } from './rule';
+import { missionControlAdvice } from './advice/mission-control-advice';
+import { polariAdvice } from './advice/polari-advice';
+import { sugarAdvice } from './advice/sugar-advice';
+import { aliasRules, renamingRules } from './rules/alias-rules';
 import { channelRules, closingRules } from './rules/channel-rules';
 import { connectionRules, disconnectionRules } from './rules/connection-rules';
+import { contactListRules } from './rules/contact-list-rules';
 import { groupRules } from './rules/group-rules';
 import { managerRules } from './rules/manager-rules';
+import { messageRules } from './rules/message-rules';
+import { pendingRules, rescueRules } from './rules/pending-rules';
+import { presenceRules } from './rules/presence-rules';
 import { requestRules } from './rules/request-rules';
+import { roomRules } from './rules/room-rules';
 import { Trial, type Subject } from './trial';
 
 /** In the order of a connection's life: a rule may rely on what the earlier ones have done. */
 export const RULES: readonly Rule[] = [
   ...managerRules,
   ...connectionRules,
+  // Before any room is joined: GetActivity crashes Salut 0.8 while a plain room is open.
+  ...sugarAdvice,
   ...channelRules,
   ...groupRules,
+  ...roomRules,
+  ...messageRules,
+  ...pendingRules,
+  ...presenceRules,
+  ...aliasRules,
+  ...contactListRules,
+  ...missionControlAdvice,
+  ...polariAdvice,
   ...closingRules,
+  ...rescueRules,
   ...requestRules,
+  ...renamingRules,
   ...disconnectionRules,
 ];
 
 export interface Result {
   readonly id: string;
   readonly text: string;
-  readonly outcome: 'ok' | 'violation' | 'skipped';
+  readonly outcome: 'ok' | 'violation' | 'advice' | 'skipped';
   /** What was seen, or why the rule was skipped. */
   readonly details: readonly string[];
 }
@@ -55,12 +76,13 @@ export async function runCheck(subject: Subject, options: CheckOptions): Promise
       const verdict = halted ?? (await judge(rule, trial));
       const skipped = verdict instanceof Skip;
       const details = skipped ? [verdict.message] : verdict;
-      const outcome = skipped ? 'skipped' : details.length > 0 ? 'violation' : 'ok';
+      const breach = rule.advisory ? 'advice' : 'violation';
+      const outcome = skipped ? 'skipped' : details.length > 0 ? breach : 'ok';
       const result: Result = { id: rule.id, text: rule.text, outcome, details };
       results.push(result);
       options.progress?.(result);
-      if (verdict instanceof Blocked) complete = false;
-      if (outcome === 'violation') halted = await findDeath(trial);
+      if (verdict instanceof Blocked && !rule.advisory) complete = false;
+      if (outcome === breach) halted = await findDeath(trial);
     }
   } finally {
     warnings = await trial.end();
@@ -70,6 +92,7 @@ export async function runCheck(subject: Subject, options: CheckOptions): Promise
 }
 
 async function judge(rule: Rule, trial: Trial): Promise<string[] | Skip> {
+  if (rule.needs && !trial.subject[rule.needs]) return new Skip(`no --${rule.needs} was given`);
   const seen = new Set<string>();
   let skip: Skip | undefined;
   try {

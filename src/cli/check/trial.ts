@@ -16,6 +16,7 @@ import {
   ConnectionStatus,
   ConnectionStatusReason,
   HandleType,
+  type Descriptor,
   type PropertyValues,
   type VariantMap,
 } from '../../spec';
@@ -24,6 +25,7 @@ import { parseParameters } from '../parse-parameters';
 import { UsageError } from '../command';
 import { DAEMON, isRefusal, unlessRefused, type Probe, type Target } from './probe';
 import { Blocked, Skip } from './rule';
+import { shortName } from './spec-interfaces';
 
 /** What the user asked to have checked. */
 export interface Subject {
@@ -32,6 +34,8 @@ export interface Subject {
   readonly settings: ReadonlyMap<string, string>;
   readonly contact?: string;
   readonly room?: string;
+  readonly send?: boolean;
+  readonly change?: boolean;
   /** Where the XDG folders are read from. */
   readonly env?: NodeJS.ProcessEnv;
 }
@@ -60,6 +64,15 @@ export interface LiveChannel extends Target {
   readonly repliedAt: number;
 }
 
+export interface SentMessage {
+  readonly channel: LiveChannel;
+  readonly text: string;
+  readonly token: string;
+  /** Places in the transcript. */
+  readonly askedAt: number;
+  readonly repliedAt: number;
+}
+
 /** Runs once, for the first rule that needs it. A failure is that rule's to report, and blocks the later ones. */
 function step<T>(what: string, run: () => Promise<T>): () => Promise<T> {
   let result: Promise<T> | undefined;
@@ -77,6 +90,8 @@ export function channelRequest(values: Partial<PropertyValues<typeof Channel>>):
 export class Trial {
   /** The unique names of the processes on trial. */
   readonly owners = new Set<string>();
+  /** The messages that the check has sent. */
+  readonly sent: SentMessage[] = [];
   /** By bus name, those still to be disconnected. */
   readonly #connections = new Map<string, Target>();
 
@@ -113,6 +128,12 @@ export class Trial {
       throw isTelepathyRefusal(error) ? new Blocked(error.message) : error;
     });
     return { ...made, owner: await this.#listen(made.busName) };
+  });
+
+  /** What the connection lists before Connect is called. */
+  readonly earlyInterfaces = step('a connection', async () => {
+    const properties = await this.probe.getAll(await this.connection(), Connection).catch(unlessRefused);
+    return properties?.value.Interfaces ?? [];
   });
 
   /** The connection, once it is connected, with its properties at that time. */
@@ -175,6 +196,34 @@ export class Trial {
     if (!ended) await this.disconnect(connection);
     return connection;
   });
+
+  /** The connection, if it is online and has an interface. */
+  async connectionWith({ name }: Descriptor): Promise<LiveConnection> {
+    const connection = await this.online();
+    if (!connection.properties.Interfaces?.includes(name)) throw new Skip(`the connection has no ${shortName(name)}`);
+    return connection;
+  }
+
+  /** As it is now: a new alias can change it. */
+  async selfHandle(): Promise<number> {
+    const { SelfHandle } = (await this.probe.getAll(await this.online(), Connection)).value;
+    if (!SelfHandle) throw new Skip('there is no SelfHandle');
+    return SelfHandle;
+  }
+
+  /** Handles that are known to be valid: the user's, and that of the chat's contact. */
+  async contacts(): Promise<number[]> {
+    const self = await this.selfHandle();
+    const chat = await this.chat().catch((error: unknown) => {
+      if (!(error instanceof Skip)) throw error;
+    });
+    return [...new Set([self, chat?.known.TargetHandle || self])];
+  }
+
+  async identify(contact: number): Promise<string | undefined> {
+    const connection = await this.online();
+    return (await this.probe.call(connection, Connection, 'InspectHandles', [HandleType.Contact, [contact]]))[0];
+  }
 
   /** The chat and the room, or whichever of them can be had. */
   async channels(): Promise<LiveChannel[]> {
@@ -249,6 +298,6 @@ export class Trial {
 }
 
 /** The spec lets a server or a contact be the reason for most of its errors, so one of them proves no fault. */
-function isTelepathyRefusal(error: unknown): error is DBusError {
+export function isTelepathyRefusal(error: unknown): error is DBusError {
   return isRefusal(error) && error.dbusName.startsWith('org.freedesktop.Telepathy.Error.');
 }

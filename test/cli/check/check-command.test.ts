@@ -26,7 +26,9 @@ test('it prints one line for each rule, and fails on a violation', async () => {
   expect(lines.split('\n').map((line) => line.split(/ +/)[1])).toEqual(RULES.map(({ id }) => id));
   expect(lines).toMatch(/^violation +ensure-twice +EnsureChannel gives .* Seen: chat: the second call said Yours$/m);
   expect(lines).toMatch(/^skipped +room-request +no --room was given$/m);
-  expect(summary).toBe(`${RULES.length - 7} ok, 1 violated, 6 skipped\n`);
+  expect(lines).toMatch(/^advice +mc-activatable +Mission Control .* Seen: the bus cannot start /m);
+  const skipped = lines.match(/^skipped/gm)!.length;
+  expect(summary).toBe(`${RULES.length - skipped - 2} ok, 1 violated, ${skipped} skipped, 1 with advice\n`);
 });
 
 test.each([

@@ -1,5 +1,4 @@
 import { Bus } from '../../../src/bus/bus';
-import { TelepathyError, type ErrorCode } from '../../../src/bus/errors';
 import { constants, Implementation, type Handlers } from '../../../src/bus/implementation';
 import type { MethodCall } from '../../../src/bus/method-call';
 import { pathOfName } from '../../../src/bus/names';
@@ -7,20 +6,19 @@ import { unwrapProperties, wrapProperties } from '../../../src/bus/variants';
 import * as spec from '../../../src/spec';
 import { Channel, ChannelInterfaceGroup as Group, ConnectionInterfaceRequests as Requests } from '../../../src/spec';
 import { ConnectionStatus as Status, HandleType, Variant, type Descriptor, type VariantMap } from '../../../src/spec';
+import { serveContacts } from './faulty-contacts';
+import { serveMessages, type Queue } from './faulty-messages';
+import { BOB, refuse, SELF } from './faulty-parts';
+import { serveRoom } from './faulty-room';
 
-const MANAGER = 'org.freedesktop.Telepathy.ConnectionManager.faulty';
+export const MANAGER = 'org.freedesktop.Telepathy.ConnectionManager.faulty';
 const QUALIFIED = { qualified: true };
-const [SELF, BOB] = [1, 2];
 const PARAMETERS: spec.ParamSpec[] = [['account', spec.ConnMgrParamFlags.Required, 's', new Variant('s', '')]];
 
 export const MANAGER_FILE = '[Protocol toy]\nparam-account=s required\nEnglishName=Toy\n';
 
 const EMPTY: Record<string, unknown> = { s: '', b: false, u: 0 };
 const never = () => new Promise<never>(() => undefined);
-
-function refuse(code: ErrorCode): never {
-  throw new TelepathyError(code, 'no');
-}
 
 /** A connection manager written straight on the bus layer. It keeps every rule, apart from the one fault it is given. */
 export class FaultyManager {
@@ -29,26 +27,31 @@ export class FaultyManager {
   /** The identifiers of the rooms that were joined. */
   readonly joined: string[] = [];
   connections = 0;
-  private readonly ids = ['', 'ann', 'bob'];
+  readonly ids = ['', 'ann', 'bob'];
+  /** What other people can see. */
+  readonly visible = { status: 'available' as const, alias: 'Ann', subject: 'Welcome', title: 'Lobby' };
+  /** By the handle of the contact or room. */
+  readonly queues = new Map<number, Queue>();
 
   private constructor(
     readonly bus: Bus,
     private readonly fault: string,
+    private readonly protocol: string,
   ) {}
 
-  static async start(address: string, fault = '') {
-    const manager = new FaultyManager(await Bus.connect(address), fault);
+  static async start(address: string, fault = '', protocol = 'toy') {
+    const manager = new FaultyManager(await Bus.connect(address), fault, protocol);
     manager.serveManager();
     await manager.bus.requestName(MANAGER);
     return manager;
   }
 
-  private has(fault: string) {
+  has(fault: string) {
     return this.fault === fault;
   }
 
   /** Members that are not given do nothing, or are empty. The faults that name a member are applied here. */
-  private serve<D extends Descriptor>(descriptor: D, given: Partial<Handlers<D>>) {
+  serve<D extends Descriptor>(descriptor: D, given: Partial<Handlers<D>>) {
     const [methods, properties] = [{ ...descriptor.methods }, { ...descriptor.properties }];
     const handlers: Record<string, unknown> = { ...given };
     for (const [name, property] of Object.entries(properties)) {
@@ -73,16 +76,18 @@ export class FaultyManager {
   }
 
   private serveManager() {
+    const escaped = this.protocol.replace('-', '_');
     const values = { Parameters: PARAMETERS, EnglishName: 'Toy' };
     const manager = this.serve(spec.ConnectionManager, {
-      Protocols: () => ({ toy: wrapProperties(spec.Protocol, values, QUALIFIED) }),
-      ListProtocols: () => (this.has('lists another protocol') ? ['toy', 'other'] : ['toy']),
+      Protocols: () => ({ [this.protocol]: wrapProperties(spec.Protocol, values, QUALIFIED) }),
+      ListProtocols: () => (this.has('lists another protocol') ? ['toy', 'other'] : [this.protocol]),
       GetParameters: () => (this.has('forgets its parameters') ? [] : PARAMETERS),
       RequestConnection: async (protocol, parameters) => {
-        if (protocol !== 'toy') refuse(this.has('misnames a protocol error') ? 'NotAvailable' : 'NotImplemented');
+        if (protocol !== this.protocol)
+          refuse(this.has('misnames a protocol error') ? 'NotAvailable' : 'NotImplemented');
         if (Object.keys(parameters).length > 1 && !this.has('takes any parameter')) refuse('InvalidArgument');
         if (this.has('is connected already')) refuse('NotAvailable');
-        const name = `org.freedesktop.Telepathy.Connection.${this.has('misnames connections') ? 'x' : 'faulty'}.toy.ann`;
+        const name = `org.freedesktop.Telepathy.Connection.${this.has('misnames connections') ? 'x' : 'faulty'}.${escaped}.ann`;
         this.serveConnection(name);
         await this.bus.requestName(name);
         manager.emit('NewConnection', name, pathOfName(name), protocol);
@@ -91,7 +96,7 @@ export class FaultyManager {
     });
     const protocol = constants({ ...values, EnglishName: this.has('has two English names') ? 'Game' : 'Toy' });
     this.bus.export(pathOfName(MANAGER), [manager]);
-    this.bus.export(`${pathOfName(MANAGER)}/toy`, [this.serve(spec.Protocol, protocol)]);
+    this.bus.export(`${pathOfName(MANAGER)}/${escaped}`, [this.serve(spec.Protocol, protocol)]);
   }
 
   private handleOf(id: string) {
@@ -100,13 +105,18 @@ export class FaultyManager {
 
   private serveConnection(name: string) {
     let status = this.has('starts connecting') ? Status.Connecting : Status.Disconnected;
+    const contacts = serveContacts(this, this.visible);
     const become = (next: Status) => connection.emit('StatusChanged', (status = next), 1);
     const connection: Implementation<typeof spec.Connection> = this.serve(spec.Connection, {
       Status: () => status,
       GetStatus: () => status,
       Interfaces: () => [
         Requests.name,
-        ...(this.has('advertises Aliasing') ? [spec.ConnectionInterfaceAliasing.name] : []),
+        ...contacts.interfaces
+          .map(({ descriptor }) => descriptor.name)
+          .filter((each) => !this.has(`hides ${each.split('.').at(-1)}`)),
+        ...(this.has('lists BuddyInfo late') && status !== Status.Connected ? [] : ['org.laptop.Telepathy.BuddyInfo']),
+        ...(this.has('advertises Avatars') ? [spec.ConnectionInterfaceAvatars.name] : []),
         ...(this.has('drops an interface') && status !== Status.Connected ? ['com.example.Early'] : []),
       ],
       SelfHandle: () => SELF,
@@ -119,6 +129,7 @@ export class FaultyManager {
         if (this.has('connects backwards')) connection.emit('StatusChanged', Status.Connected, 1);
         become(Status.Connecting);
         become(Status.Connected);
+        contacts.connected();
       },
       Disconnect: async () => {
         if (this.has('releases its name early')) await this.bus.releaseName(name);
@@ -132,18 +143,35 @@ export class FaultyManager {
 
     const channels = new Map<string, { details: VariantMap; close: () => void }>();
     let count = 0;
+    const open = (type: HandleType, handle: number, requested: boolean) => {
+      const path = `${pathOfName(name)}/channel${count++}`;
+      const channel = this.serveChannel(path, type, handle, requested, () => {
+        if (!this.has('lists closed channels')) channels.delete(path);
+        requests.emit('ChannelClosed', path);
+        if (type === HandleType.Contact && status === Status.Connected) rescue(handle);
+      });
+      channels.set(path, channel);
+      return { path, ...channel };
+    };
+    const rescue = (handle: number) => {
+      const unread = [...this.queues.get(handle)!.values()];
+      if (unread.length === 0) return;
+      for (const parts of unread) parts[0] = { ...parts[0], rescued: new Variant('b', !this.has('rescues unmarked')) };
+      const { path, details } = open(HandleType.Contact, handle, this.has('rescues as Requested'));
+      requests.emit('NewChannels', [[path, details]]);
+    };
     const ensure = (request: VariantMap, call: MethodCall) => {
+      if (request[`${Channel.name}.TargetID`]?.value === 'subscribe') {
+        if (this.has('has no list channels')) refuse('NotImplemented');
+        this.bus.export(`${pathOfName(name)}/subscribe`, [this.serve(Group, {})]);
+        return [true, `${pathOfName(name)}/subscribe`, request] as const;
+      }
       const { type, handle } = this.readRequest(request);
       const known = [...channels].find(([, { details }]) => details[`${Channel.name}.TargetHandle`]?.value === handle);
       if (known && !this.has('never reuses'))
         return [this.has('always says Yours'), known[0], known[1].details] as const;
 
-      const path = `${pathOfName(name)}/channel${count++}`;
-      const channel = this.serveChannel(path, type, handle, () => {
-        if (!this.has('lists closed channels')) channels.delete(path);
-        requests.emit('ChannelClosed', path);
-      });
-      channels.set(path, channel);
+      const { path, ...channel } = open(type, handle, true);
       const announcements = [
         () => requests.emit('NewChannels', [[path, channel.details]]),
         () => connection.emit('NewChannel', path, spec.ChannelType.Text, type, handle, true),
@@ -166,7 +194,7 @@ export class FaultyManager {
         return [path, details];
       },
     });
-    const object = this.bus.export(pathOfName(name), [connection, requests]);
+    const object = this.bus.export(pathOfName(name), [connection, requests, ...contacts.interfaces]);
     this.connections++;
   }
 
@@ -186,15 +214,25 @@ export class FaultyManager {
     return { type, handle };
   }
 
-  private serveChannel(path: string, type: HandleType, handle: number, closed: () => void) {
+  private serveChannel(path: string, type: HandleType, handle: number, requested: boolean, closed: () => void) {
     const isRoom = type === HandleType.Room;
+    const queue: Queue = this.queues.get(handle) ?? new Map();
+    this.queues.set(handle, queue);
+    const { interfaces, receive } = serveMessages(this, queue);
+    if (this.has('has an unread message') && requested && queue.size === 0) {
+      receive([{ 'content-type': new Variant('s', 'text/plain'), content: new Variant('s', 'Hello') }]);
+    }
+    const extras = [
+      ...(isRoom ? [this.serveGroup(), ...serveRoom(this, this.visible)] : []),
+      ...(this.has('hides Destroyable') ? [] : [this.serve(spec.ChannelInterfaceDestroyable, {})]),
+    ];
     const values = {
       ChannelType: spec.ChannelType.Text,
-      Interfaces: isRoom ? [Group.name] : [],
+      Interfaces: [spec.ChannelInterfaceMessages.name, ...extras.map(({ descriptor }) => descriptor.name)],
       TargetHandleType: type,
       TargetHandle: handle,
       TargetID: this.has('has a wrong TargetID') && !isRoom ? 'eve' : this.ids[handle]!,
-      Requested: true,
+      Requested: requested,
       InitiatorHandle: this.has('lets the room initiate') && isRoom ? BOB : SELF,
       InitiatorID: 'ann',
     };
@@ -207,11 +245,8 @@ export class FaultyManager {
       ...constants({ ...values, InitiatorID: this.has('changes InitiatorID') ? 'bob' : 'ann' }),
       Close: close,
     });
-    const object = this.bus.export(path, [channel, this.serve(spec.ChannelTypeText, {})]);
-    if (isRoom) {
-      this.joined.push(values.TargetID);
-      object.add(this.serveGroup());
-    }
+    const object = this.bus.export(path, [channel, ...interfaces, ...extras]);
+    if (isRoom) this.joined.push(values.TargetID);
     return { details: wrapProperties(Channel, values, QUALIFIED), close };
   }
 

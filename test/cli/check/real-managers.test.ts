@@ -6,6 +6,9 @@ const node = (file: string) => [process.execPath, resolve(file)];
 const CHECK = [...node('dist/src/cli/main.js'), 'check'];
 const IRC = ['irc', 'account=ann', 'username=ann', 'server=127.0.0.1', '--room', '#lab'];
 const WITHOUT_ROOM = ['room-request', 'group-changes', 'group-disjoint', 'group-identifiers', 'group-detailed'];
+/** Rules that depend on a flag, a protocol, an optional interface or an incoming message. */
+const OPTIONAL = /^(message|pending|presence|alias|list|subject|config|polari|sugar)-/;
+const ACTIVE = ['--send', '--change'];
 
 let lan: Lan, host: Host;
 beforeEach(async () => {
@@ -25,19 +28,27 @@ async function check(...args: string[]) {
   return {
     status,
     violations: Object.fromEntries(having('violation').map(({ id, details }) => [id, details])),
-    skipped: having('skipped').map(({ id }) => id),
+    advice: having('advice').map(({ id }) => id),
+    skipped: having('skipped')
+      .map(({ id }) => id)
+      .filter((id) => !OPTIONAL.test(id)),
   };
 }
 
 test('the echo CM passes', async () => {
   await install('dist/examples/echo-cm');
-  expect(await check('echo', 'echo', 'account=ann')).toEqual({ status: 0, violations: {}, skipped: WITHOUT_ROOM });
+  expect(await check('echo', 'echo', 'account=ann', ...ACTIVE)).toEqual({
+    status: 0,
+    advice: [],
+    violations: {},
+    skipped: WITHOUT_ROOM,
+  });
 });
 
 test('the link-local CM passes', async () => {
   await install('dist/examples/salut-like-cm');
-  const result = await check('salut_like', 'local-xmpp', 'first-name=Ann', 'last-name=', '--room', 'lab');
-  expect(result).toEqual({ status: 0, violations: {}, skipped: [] });
+  const result = await check('salut_like', 'local-xmpp', 'first-name=Ann', 'last-name=', '--room', 'lab', ...ACTIVE);
+  expect(result).toEqual({ status: 0, advice: [], violations: {}, skipped: [] });
 });
 
 describeWithPeers(['ngircd'], 'the IRC CM', () => {
@@ -45,7 +56,12 @@ describeWithPeers(['ngircd'], 'the IRC CM', () => {
 
   test('passes', async () => {
     await Ngircd.start(host);
-    expect(await check('irc', ...IRC, '--contact', 'Bob')).toEqual({ status: 0, violations: {}, skipped: [] });
+    expect(await check('irc', ...IRC, '--contact', 'Bob')).toEqual({
+      status: 0,
+      advice: [],
+      violations: {},
+      skipped: [],
+    });
   });
 
   test('is not blamed for a server that is down', async () => {
@@ -70,14 +86,19 @@ describeWithPeers(['ngircd', 'telepathy-idle', 'telepathy-haze'], 'managers writ
           'room: Channel.Interface.Room2: no property Creator, no property CreatorHandle, no property CreationTimestamp',
         ],
       },
+      advice: [],
       skipped: [],
     });
   });
 
-  test('Haze has the finding in the manual, and no other', async () => {
+  test('Haze has the findings in the manual, and no others', async () => {
     expect(await check('haze', ...IRC, '--contact', 'Bob')).toEqual({
       status: 1,
-      violations: { 'self-contact': ["SelfID is '', but SelfHandle stands for 'ann@127.0.0.1'"] },
+      violations: {
+        'self-contact': ["SelfID is '', but SelfHandle stands for 'ann@127.0.0.1'"],
+        'presence-statuses': ["Statuses lacks 'unknown'"],
+      },
+      advice: ['polari-interfaces', 'polari-identifiers'],
       skipped: ['manager-file', ...WITHOUT_ROOM],
     });
   });

@@ -2,34 +2,12 @@ import { unwrapProperties } from '../../../bus/variants';
 import { Channel, Connection, ConnectionInterfaceRequests as Requests, type VariantMap } from '../../../spec';
 import { compareMembers } from '../compare-members';
 import { compareWithObject, show } from '../compare-values';
+import { forEachChannel } from '../for-each-channel';
 import { isRefusal, shortError, type Heard } from '../probe';
-import { Blocked, Skip, type Breaches, type Rule } from '../rule';
+import { Skip, type Breaches, type Rule } from '../rule';
 import type { LiveChannel, LiveConnection, Trial } from '../trial';
 
 const REQUIRED_DETAILS = ['ChannelType', 'TargetHandleType', 'TargetHandle', 'TargetID', 'Requested'] as const;
-
-type ChannelCheck = (trial: Trial, channel: LiveChannel, connection: LiveConnection) => Breaches;
-
-/** Applies a check to the chat and to the room. It is skipped only if it can be applied to neither. */
-function forEachChannel(check: ChannelCheck): Rule['check'] {
-  return async function* (trial) {
-    const channels = await trial.channels();
-    const connection = await trial.requests();
-    const skips: Skip[] = [];
-    for (const channel of channels) {
-      try {
-        // A server may turn us out of a room at any time.
-        const closed = trial.probe.heard(channel, Channel, 'Closed', channel.repliedAt).length > 0;
-        if (closed) throw new Blocked(`the ${channel.label} closed by itself`);
-        for await (const line of check(trial, channel, connection)) yield `${channel.label}: ${line}`;
-      } catch (error) {
-        if (!(error instanceof Skip)) throw error;
-        skips.push(error);
-      }
-    }
-    if (skips[0] && skips.length === channels.length) throw skips[0];
-  };
-}
 
 export const channelRules: readonly Rule[] = [
   {

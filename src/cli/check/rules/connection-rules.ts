@@ -5,7 +5,7 @@ import { Connection, ConnectionManager, ConnectionStatus, HandleType } from '../
 import { CONNECTION_PREFIX, escapeProtocolName } from '../../../spec/well-known-names';
 import { compareMembers } from '../compare-members';
 import { show } from '../compare-values';
-import { DAEMON, unlessRefused } from '../probe';
+import { DAEMON } from '../probe';
 import type { Breaches, Rule } from '../rule';
 import { shortName, SPEC_INTERFACES } from '../spec-interfaces';
 import type { Trial } from '../trial';
@@ -53,10 +53,10 @@ export const connectionRules: readonly Rule[] = [
     id: 'connect',
     text: 'StatusChanged tells how Connect ended, and the connection keeps the interfaces that it had.',
     async *check(trial: Trial): Breaches {
-      const before = await trial.probe.getAll(await trial.connection(), Connection).catch(unlessRefused);
+      const before = await trial.earlyInterfaces();
       const { Status = Connected, Interfaces = [] } = (await trial.online()).properties;
       if (Status !== Connected) yield `Status is ${nameOf(Status)} after StatusChanged said Connected`;
-      for (const name of before?.value.Interfaces ?? []) {
+      for (const name of before) {
         if (!Interfaces.includes(name)) yield `${shortName(name)} left Interfaces on connecting`;
       }
     },

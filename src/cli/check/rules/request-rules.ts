@@ -1,12 +1,10 @@
 import { unwrapProperties } from '../../../bus/variants';
 import { Channel, ChannelType, ConnectionInterfaceRequests as Requests, HandleType, Variant } from '../../../spec';
 import type { VariantMap } from '../../../spec';
-import { expectRefusal } from '../expect-refusal';
+import { expectRefusal, NO_SUCH_HANDLE } from '../expect-refusal';
 import { unlessRefused } from '../probe';
 import { Skip, type Breaches, type Rule } from '../rule';
 import { channelRequest, type Trial } from '../trial';
-
-const NO_SUCH_HANDLE = 0xffff_fff0;
 
 // A refusal means something only if the request is good apart from its one flaw, so most of these start from the
 // chat's, once that is closed. None names a room: a manager that wrongly accepts one joins nothing.
