@@ -25,7 +25,7 @@ export async function loadIdentity(path: string): Promise<Identity> {
   const stored = readStored(path, parse);
   if (stored) return stored;
 
-  const text = await generate();
+  const text = generate();
   try {
     await createStored(path, text);
   } catch (error) {
@@ -35,9 +35,10 @@ export async function loadIdentity(path: string): Promise<Identity> {
   return readStored(path, parse) ?? { ...parse(text), temporary: true };
 }
 
-async function generate(): Promise<string> {
+function generate(): string {
   // The library takes longer to set itself up than a connection does, and an account needs it once.
-  const { selfSign } = await import('./self-sign');
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  const { selfSign } = require('./self-sign') as typeof import('./self-sign');
   const { privateKey } = generateKeyPairSync('ed25519');
   return `${HEADING}\n${privateKey.export({ type: 'pkcs8', format: 'pem' }).toString()}${selfSign(privateKey).toString()}`;
 }
