@@ -42,7 +42,7 @@ ${COMMAND_HELP.map((line) => `  ${line}`).join('\n')}`,
     const backend = new Backend((text) => screen.note(text));
     try {
       const connection = await backend.open(choice, interruptions.first);
-      await goOnline(connection, interruptions.first);
+      await goOnline(connection, screen, interruptions.first);
       await converse(connection, { screen, interruptions, downloads });
     } catch (error) {
       if (!interruptions.caused(error)) throw error;
