@@ -9,7 +9,9 @@ import {
   TelepathyError,
   type ConnectionInit,
   type ConnectResult,
+  type Handle,
 } from 'telepathy-ts';
+import { openKeys, type Keys } from './keys/open-keys';
 import { Network } from './network/network';
 import { dnsSdOptions, publishedName, type parameters } from './parameters';
 import { decodeInvitation, type Invitation } from './rooms/invitation';
@@ -46,6 +48,9 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
   );
   private readonly sugar: Sugar = new Sugar(this, this.rooms);
   private opened?: Network;
+  private stored?: Keys;
+  /** The verified contacts for whom a refused call has opened a chat. */
+  private readonly warned = new Set<Handle>();
   private leaving?: Promise<void>;
 
   constructor(init: ConnectionInit) {
@@ -78,6 +83,16 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     this.network.contacts.watch({
       gone: ({ name }) => this.chats.lookUp(name)?.contactLeft(),
     });
+    const keys = await openKeys(publishedName(this.parameters)).catch((error: unknown) => {
+      throw new TelepathyError('EncryptionError', messageOf(error));
+    });
+    this.signal.throwIfAborted();
+    this.stored = keys;
+    this.network.encryptWith(keys, { required: this.parameters['require-encryption'] });
+    this.network.security.watch(
+      { changed: (name) => this.chats.lookUp(name)?.reviewKey(), blocked: (name) => this.warnOfBlock(name) },
+      this.signal,
+    );
     this.sugar.start(this.network);
     this.roster.start();
     const selfId = await this.network.join(publishedName(this.parameters)).catch((error: unknown) => {
@@ -87,8 +102,9 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     return { selfId };
   }
 
-  protected override shutDown(): Promise<void> | undefined {
-    return this.opened?.close();
+  protected override async shutDown(): Promise<void> {
+    await this.opened?.close();
+    await this.stored?.known.settled();
   }
 
   /** Names compare without case. Each keeps the spelling that it was first met in, which is what clients have stored. */
@@ -106,6 +122,13 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     this.roster.showSelf(name);
   }
 
+  /** A chat says why when it opens. Whoever has taken the name can open it only once. */
+  private warnOfBlock(contact: string): void {
+    const handle = this.contactHandles.ensure(contact);
+    if (!this.warned.has(handle)) this.chats.ensure(handle);
+    this.warned.add(handle);
+  }
+
   private receive({ contact, stanza, line }: Received): void {
     const handle = this.contactHandles.ensure(contact);
     const { invitations, roomNames } = this.network.activities;
@@ -117,12 +140,12 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
       log.warning(`Refused an invitation from ${contact}: ${messageOf(error)}`);
     }
     // An invitation that is refused, or is one too many, is still shown, as the text that it carries for clients without rooms.
-    if (invitation && this.rooms.offer(handle, invitation, roomNames)) return;
+    if (invitation && !this.network.security.required && this.rooms.offer(handle, invitation, roomNames)) return;
 
     this.network.courier.receive(contact, line, decodeChat(stanza), (chat, supersedes) => {
       // Typing alone does not open a window.
       const channel = chat.message || chat.bounce ? this.chats.ensure(handle) : this.chats.get(handle);
-      return channel?.receive(chat, supersedes) ?? false;
+      return channel?.receive(chat, line.key, supersedes) ?? false;
     });
   }
 }

@@ -2,7 +2,7 @@ import { userInfo } from 'node:os';
 import { nonEmpty, param, type ParameterValues } from 'telepathy-ts';
 import { DISCOVERIES, type Discovery, type DnsSdOptions } from './dns-sd/open-dns-sd';
 
-/** Salut's, so that its accounts work unchanged, and two of our own. */
+/** Salut's, so that its accounts work unchanged, the spec's `require-encryption`, and two of our own. */
 export const parameters = {
   'first-name': param.string({ required: true }),
   'last-name': param.string({ required: true }),
@@ -11,6 +11,7 @@ export const parameters = {
   'published-name': param.string({ filter: nonEmpty }),
   email: param.string(),
   jid: param.string(),
+  'require-encryption': param.boolean({ default: false }),
   discovery: param.string({ default: 'auto', filter: discoveryNamed }),
   interfaces: param.strings({ filter: interfaceNames }),
 };

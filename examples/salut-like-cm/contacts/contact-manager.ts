@@ -18,8 +18,8 @@ const CONTROL_CHARACTER = /[\x00-\x1f\x7f]/;
 
 const log = new Logger('contacts');
 
-/** A field of the profile, or the alias that follows from three of them. */
-export type ContactChange = ProfileField | 'alias';
+/** A field of the profile, the alias that follows from three of them, or whether there is a profile at all. */
+export type ContactChange = ProfileField | 'alias' | 'described';
 
 /** Each hook is called once the contact is in its new state. None is called for the disconnect. */
 export interface ContactListener {
@@ -229,13 +229,15 @@ export class ContactManager {
 
   /** Every service of a contact carries the same record, so the latest to arrive speaks for all of them. */
   private updateProfile(contact: ContactRecord, txt: Txt): void {
-    const { alias, profile } = contact;
+    const { alias, profile, described } = contact;
     contact.profile = profileFromTxt(txt, contact.resolved ? profile.status : undefined);
     contact.resolved = true;
+    contact.described = txt.size > 0;
     if (!contact.online) return this.updateOnline(contact);
 
     const changes = new Set<ContactChange>(changedFields(profile, contact.profile));
     if (contact.alias !== alias) changes.add('alias');
+    if (contact.described !== described) changes.add('described');
     if (changes.size > 0) this.notify((listener) => listener.changed?.(contact, changes));
   }
 

@@ -17,6 +17,8 @@ export interface Contact {
   readonly alias: string;
   /** What they last published. It outlasts their services, so an open chat keeps its title. */
   readonly profile: Profile;
+  /** False if their TXT record is empty, or was waited for in vain: `profile` then tells nothing. */
+  readonly described: boolean;
   /** Where to reach them, over all their services, best first. */
   readonly endpoints: readonly Endpoint[];
   /** The endpoints at the very address that announced them. Any other could be a third party's. */
@@ -37,6 +39,7 @@ export class ContactRecord implements Contact {
   /** Whether a service has resolved since the contact last had none. */
   resolved = false;
   online = false;
+  described = false;
   host = '';
   profile = BLANK_PROFILE;
 

@@ -28,6 +28,8 @@ export interface Profile {
   readonly capsNode: string;
   readonly capsHash: string;
   readonly capsVersion: string;
+  /** Of the key that their streams prove. */
+  readonly fingerprint: string;
   /** The rest is Sugar's: the two colours of the user's icon, their public key, and the activity on their screen. */
   readonly color: string;
   readonly key: ByteString;
@@ -52,6 +54,7 @@ const TXT_KEYS: Readonly<Record<TextField, string>> = {
   capsNode: 'node',
   capsHash: 'hash',
   capsVersion: 'ver',
+  fingerprint: 'tls-key',
   color: 'olpc-color',
   activityId: 'olpc-current-activity',
   activityRoom: 'olpc-current-activity-room',

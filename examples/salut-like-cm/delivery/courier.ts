@@ -19,7 +19,10 @@ const MAX_RECEIPT_BACKLOG = 64 * 1024;
 const MAX_ID_LENGTH = 1024;
 
 /** Who waits to hear of a message. */
-export type Outcome = Pick<Letter, 'delivered' | 'handedOver' | 'failed'>;
+export interface Outcome extends Pick<Letter, 'delivered' | 'handedOver' | 'failed'> {
+  /** Throws if the message may not go on that line. */
+  check?(line: Line): void;
+}
 
 /**
  * Puts a chat in front of the user, and returns whether it could.
@@ -67,6 +70,7 @@ export class Courier {
       return outcome.failed(new SendError('too-large', `${size} bytes of XML is over ${MAX_STANZA_SIZE}`));
     }
     const textFor = (line: Line): string => {
+      outcome.check?.(line);
       if (message.replaces && !this.supports(contact, line, NS.corrections)) {
         throw new SendError('unsupported', `${contact} is not known to take corrections`);
       }

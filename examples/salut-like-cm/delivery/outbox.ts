@@ -157,7 +157,8 @@ export class Outbox {
       this.turnTo(await this.to.open());
     } catch (error) {
       this.note = undefined;
-      if (this.to.confirms(this.line)) this.nextAttempt = this.clock.now() + RETRY_DELAY;
+      const refused = error instanceof SendError && error.isRefusal;
+      if (this.to.confirms(this.line) && !refused) this.nextAttempt = this.clock.now() + RETRY_DELAY;
       else this.failAll(this.waiting, error instanceof Error ? error : new Error(messageOf(error)));
     }
     this.opening = false;

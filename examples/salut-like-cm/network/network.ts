@@ -6,6 +6,7 @@ import { UnreadBudget } from '../delivery/unread-budget';
 import type { DnsSd, Publication, Txt } from '../dns-sd/dns-sd';
 import { openDnsSd, type DnsSdOptions } from '../dns-sd/open-dns-sd';
 import { decodeTxt, encodeTxt } from '../dns-sd/txt-codec';
+import type { Keys } from '../keys/open-keys';
 import { groupSockets } from '../rooms/group-socket';
 import { RoomDirectory } from '../rooms/room-directory';
 import { Rooms } from '../rooms/rooms';
@@ -17,6 +18,7 @@ import { capsVersionOf, featuresOf, serveDiscoInfo, type DiscoInfo } from '../xm
 import type { Element } from '../xmpp/element';
 import type { Received } from '../xmpp/peer';
 import { PeerCapabilities, type Features } from '../xmpp/peer-capabilities';
+import { Security } from '../xmpp/security';
 import { Switchboard } from '../xmpp/switchboard';
 import { guessFeatures } from './guess-features';
 
@@ -33,6 +35,7 @@ export interface NetworkListener {
 export class Network {
   readonly dnsSd: DnsSd;
   readonly contacts: ContactManager;
+  readonly security: Security;
   readonly switchboard: Switchboard;
   readonly capabilities: PeerCapabilities;
   readonly courier: Courier;
@@ -59,8 +62,10 @@ export class Network {
     this.rooms = new Rooms({ directory: this.directory, openSocket: groupSockets(options), clock: systemClock });
     this.tubes = new Tubes(this.rooms, systemClock);
     this.contacts = new ContactManager(this.dnsSd, signal);
+    this.security = new Security(this.contacts, systemClock);
     this.switchboard = new Switchboard({
       contacts: this.contacts,
+      security: this.security,
       session: crypto.randomUUID(),
       message: (received) => listener.message(received),
     });
@@ -84,6 +89,12 @@ export class Network {
 
   get features(): Features {
     return featuresOf(this.software);
+  }
+
+  /** Makes us prove and announce a key. Call it before `join`. */
+  encryptWith(keys: Keys, { required }: { readonly required: boolean }): void {
+    this.security.start(keys, required, this.signal);
+    this.describe({ fingerprint: keys.identity.fingerprint });
   }
 
   /** Announces us as `user@host`, or `user-2@host` and so on if that is taken. Resolves to the name that we got. */

@@ -8,6 +8,9 @@ const CODES: Readonly<Record<SendFailure | RoomFailure, ErrorCode>> = {
   congested: 'ServiceBusy',
   'too-large': 'InvalidArgument',
   unsupported: 'NotCapable',
+  insecure: 'EncryptionNotAvailable',
+  untrusted: 'Cert.FingerprintMismatch',
+  tampered: 'EncryptionError',
   timeout: 'NetworkError',
   closed: 'Disconnected',
   invalid: 'InvalidArgument',
@@ -16,15 +19,16 @@ const CODES: Readonly<Record<SendFailure | RoomFailure, ErrorCode>> = {
 
 /** What to tell a client when the switchboard or a room could not do something. */
 export function telepathyErrorOf(error: unknown): TelepathyError {
+  if (error instanceof TelepathyError) return error;
   const known = error instanceof SendError || error instanceof RoomError;
   return new TelepathyError(known ? CODES[error.reason] : 'NetworkError', messageOf(error));
 }
 
-/** Runs `action`, and turns a room's refusal into an error for the client. */
+/** Runs `action`, and turns a refusal into an error for the client. */
 export function withTelepathyErrors<Result>(action: () => Result): Result {
   try {
     return action();
   } catch (error) {
-    throw error instanceof RoomError ? telepathyErrorOf(error) : error;
+    throw error instanceof RoomError || error instanceof SendError ? telepathyErrorOf(error) : error;
   }
 }

@@ -1,6 +1,7 @@
 import { Lifetime, onAbort } from 'telepathy-ts';
 import type { ContactManager } from '../contacts/contact-manager';
 import type { Clock } from '../scheduling/clock';
+import type { Security } from './security';
 import type { AwaitRoom } from './xmpp-stream';
 
 /** How far multicast DNS may lag behind TCP. Less than the time that a caller gives us to answer its header. */
@@ -10,6 +11,7 @@ export const DISCOVERY_TIMEOUT = 5000;
 export interface StreamContext {
   readonly contacts: ContactManager;
   readonly clock: Clock;
+  readonly security: Security;
   /** For our headers: see `Line.session`. */
   readonly session?: string;
   readonly awaitRoom?: AwaitRoom;
@@ -17,7 +19,7 @@ export interface StreamContext {
 
 /** Tries `find` now and as contacts come and go. Gives undefined if it finds nothing in time, or `signal` aborts. */
 export function awaitDiscovery<T>(
-  { contacts, clock }: StreamContext,
+  { contacts, clock }: Pick<StreamContext, 'contacts' | 'clock'>,
   find: () => T | undefined,
   signal: AbortSignal,
 ): Promise<T | undefined> {

@@ -6,6 +6,7 @@ import type { Endpoint } from '../contacts/service-resolver';
 import { connectOnLink } from '../dns-sd/links/connect';
 import { awaitDiscovery, type StreamContext } from './await-discovery';
 import { SendError } from './send-error';
+import { requestTls } from './start-tls';
 import { XmppStream } from './xmpp-stream';
 
 /** For each address. A neighbour answers in milliseconds; this allows for two lost packets. */
@@ -17,7 +18,7 @@ const MAX_ATTEMPTS = 16;
  *
  * @param allowed - Gives those of the contact's endpoints that may be dialled at that moment.
  * @param signal - Owns the attempt, and then the stream.
- * @throws SendError if no endpoint answers.
+ * @throws SendError if no endpoint answers, or none with the protection that is due.
  */
 export async function dial(
   context: StreamContext,
@@ -26,6 +27,7 @@ export async function dial(
   signal: AbortSignal,
 ): Promise<XmppStream> {
   const failures = new Map<string, string>();
+  let refusal: SendError | undefined;
   const untried = (): Endpoint | undefined => {
     const contact = context.contacts.get(name);
     return contact && allowed(contact).find((endpoint) => !failures.has(describe(endpoint)));
@@ -37,12 +39,13 @@ export async function dial(
     try {
       return await openStream(context, name, endpoint, signal);
     } catch (error) {
+      if (error instanceof SendError && error.isRefusal) refusal = error;
       failures.set(describe(endpoint), messageOf(error));
     }
   }
   const details = [...failures].map(([where, why]) => `${where}: ${why}`).join('; ');
   const untriable = located ? 'no address is known to be theirs' : 'no address is announced';
-  throw new SendError('unreachable', `cannot reach ${name} (${details || untriable})`);
+  throw new SendError(refusal?.reason ?? 'unreachable', `cannot reach ${name} (${details || untriable})`);
 }
 
 async function openStream(
@@ -51,15 +54,30 @@ async function openStream(
   endpoint: Endpoint,
   signal: AbortSignal,
 ): Promise<XmppStream> {
-  const { contacts, clock } = context;
-  const stream = new XmppStream(await openSocket(context, endpoint, signal), clock, signal, context.awaitRoom);
-  stream.sendHeader(contacts.ownName, contacts.spellingOf(name), context.session);
+  const { clock, security, session, awaitRoom } = context;
+  const key = security.keyFor(name);
+  const clear = new XmppStream(await openSocket(context, endpoint, signal), clock, signal, awaitRoom);
+  try {
+    await greet(context, clear, name, key ? undefined : session);
+    // Our copy of their TXT record is behind, and what we wrote would be both exposed and refused.
+    if (!key && clear.tls === 'required') throw new Error('it requires TLS, but we have not heard of its key');
+    const stream = key ? await requestTls(context, clear, key) : clear;
+    if (key) await greet(context, stream, name, session);
+    if (security.keyFor(name) !== key) throw new Error('its key changed meanwhile');
+    return stream;
+  } catch (error) {
+    clear.destroy();
+    throw error;
+  }
+}
+
+async function greet({ contacts }: StreamContext, stream: XmppStream, name: string, session?: string): Promise<void> {
+  stream.sendHeader(contacts.ownName, contacts.spellingOf(name), session);
   // Salut answers with an empty `from`, so any will do except another user's, who may have taken over the port.
   const { from = '' } = (await stream.header).attributes;
   const answeredByOther = contacts.get(from)?.online && contacts.get(from) !== contacts.get(name);
-  if (stream.writable && !answeredByOther) return stream;
-  stream.destroy();
-  throw new Error(answeredByOther ? `${from} answered` : 'the stream was refused');
+  if (answeredByOther) throw new Error(`${from} answered`);
+  if (!stream.writable) throw new Error('the stream was refused');
 }
 
 async function openSocket({ clock }: StreamContext, { address, port }: Endpoint, signal: AbortSignal): Promise<Socket> {

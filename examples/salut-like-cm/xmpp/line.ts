@@ -2,6 +2,8 @@
 export interface Line {
   /** Names one connection of a daemon like ours, from its header. The same session remembers what it has received. */
   readonly session: string | undefined;
+  /** The fingerprint of the key that the other side proved. Undefined in the clear. */
+  readonly key?: string;
   /** The other side's header did not say who it is. Salut answers so. */
   readonly anonymous: boolean;
   /** When the TCP connection was made. */

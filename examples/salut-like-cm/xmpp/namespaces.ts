@@ -2,6 +2,7 @@ export const NS = {
   client: 'jabber:client',
   streams: 'http://etherx.jabber.org/streams',
   streamErrors: 'urn:ietf:params:xml:ns:xmpp-streams',
+  tls: 'urn:ietf:params:xml:ns:xmpp-tls',
   stanzaErrors: 'urn:ietf:params:xml:ns:xmpp-stanzas',
   discoInfo: 'http://jabber.org/protocol/disco#info',
   chatStates: 'http://jabber.org/protocol/chatstates',

@@ -3,6 +3,7 @@ import type { Clock } from '../scheduling/clock';
 import type { Element } from './element';
 import type { Line } from './line';
 import { SendError } from './send-error';
+import { StreamError } from './stream-error';
 import { UnconfirmedStanzas, type Outgoing } from './unconfirmed-stanzas';
 import type { Route, XmppStream } from './xmpp-stream';
 
@@ -160,6 +161,15 @@ export class Peer {
     this.reportIfEmpty();
   }
 
+  /** Ends the streams whose key is no longer acceptable, with whatever they have yet to deliver. */
+  keepSecure(accepts: (key: string | undefined) => boolean): void {
+    for (const stream of this.streams) {
+      if (accepts(stream.key)) continue;
+      this.unconfirmed.release(stream);
+      stream.refuse(new StreamError('policy-violation', `the key of ${this.name} has changed`));
+    }
+  }
+
   /** Closes every stream, after letting a dial in progress deliver what waits for it. */
   close(): void {
     this.closing = true;
@@ -168,12 +178,11 @@ export class Peer {
 
   private applyPause(stream: XmppStream): void {
     if (this.paused) return stream.pause();
-    const { localAddress, remoteAddress } = stream.route;
     stream.read((stanza) => {
       this.unconfirmed.release(stream);
       if (stream.used) this.theirs = stream;
       if (stanza.name === 'iq') this.origins.set(stanza, stream);
-      this.host.received({ contact: this.name, stanza, line: stream, localAddress, remoteAddress });
+      this.host.received({ contact: this.name, stanza, line: stream, ...stream.route });
     });
   }
 

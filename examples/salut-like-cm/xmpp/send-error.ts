@@ -9,6 +9,12 @@ export type SendFailure =
   | 'too-large'
   /** The contact's client would misread it. */
   | 'unsupported'
+  /** It would have to go in the clear, and may not. */
+  | 'insecure'
+  /** The user has verified the contact, whose key is no longer that one. */
+  | 'untrusted'
+  /** Whoever answered did not prove the key that the contact announces. */
+  | 'tampered'
   /** A request got no reply in time, or a message no receipt. */
   | 'timeout'
   /** We have disconnected. */
@@ -23,5 +29,10 @@ export class SendError extends Error {
     message: string,
   ) {
     super(message);
+  }
+
+  /** Whether it was stopped for its own protection, which trying again would not change. */
+  get isRefusal(): boolean {
+    return this.reason === 'insecure' || this.reason === 'untrusted' || this.reason === 'tampered';
   }
 }

@@ -18,6 +18,7 @@ import { listen } from './listen';
 import { NS } from './namespaces';
 import { OwnAddresses } from './own-addresses';
 import { Peer, type Received } from './peer';
+import { Security } from './security';
 import { SendError } from './send-error';
 import { StreamBudgets } from './stream-budgets';
 import { StreamError } from './stream-error';
@@ -36,11 +37,14 @@ export interface SwitchboardOptions {
   readonly clock?: Clock;
   /** Tells contacts that we send receipts and drop duplicates, for as long as this stays the same. */
   readonly session?: string;
+  /** By default we have no key, and all is in the clear. */
+  readonly security?: Security;
 }
 
 /** Owns the listening socket and every stream, so that its users deal only in contacts' names and stanzas. */
 export class Switchboard {
   readonly iq: IqRouter;
+  readonly security: Security;
 
   private readonly lifetime = new Lifetime();
   private readonly context: StreamContext;
@@ -61,13 +65,19 @@ export class Switchboard {
     const largeStanzas = new LargeStanzas();
     const awaitRoom: AwaitRoom = (address, signal, granted) =>
       largeStanzas.apply(contacts.at(address)[0]?.host ?? address, signal, granted);
-    this.context = { session: options.session, contacts, clock, awaitRoom };
+    this.security = options.security ?? new Security(contacts, clock);
+    this.context = { session: options.session, contacts, clock, security: this.security, awaitRoom };
     this.iq = new IqRouter((contact, stanza, request) => this.send(contact, stanza, request), clock);
     this.ownAddresses = new OwnAddresses(clock);
     contacts.watch(
-      { located: (contact) => this.follow(contact), gone: ({ name }) => this.hangUp(name) },
+      {
+        changed: ({ name }, changes) => changes.has('fingerprint') && this.startAfresh(name),
+        located: (contact) => this.follow(contact),
+        gone: ({ name }) => this.hangUp(name),
+      },
       this.lifetime.signal,
     );
+    this.security.watch({ changed: (name) => this.enforce(name) }, this.lifetime.signal);
   }
 
   /** Starts to take calls, and gives the port to announce. Call it once. */
@@ -156,6 +166,7 @@ export class Switchboard {
     if (this.closed) throw disconnected();
     const contact = this.context.contacts.get(name);
     if (!contact?.online) throw offline(name);
+    this.security.keyFor(name);
     const peer = this.peerOf(contact.name);
     if (asked) this.wanted.add(peer);
     return peer;
@@ -164,14 +175,32 @@ export class Switchboard {
   private follow({ name, addresses }: Contact): void {
     this.peers.get(foldCase(name))?.keepTo(addresses);
     // They never heard us hang up, and would write into the dead stream. A newer one takes its place.
-    if (this.stranded.delete(name) && !this.closed) {
-      this.reach(name, false)
-        .route()
-        .then(
-          () => log.debug(`called ${name} back`),
-          (error: unknown) => log.debug(`cannot call ${name} back: ${messageOf(error)}`),
-        );
+    if (this.stranded.delete(name) && !this.closed) void this.callBack(name);
+  }
+
+  private async callBack(name: string): Promise<void> {
+    try {
+      await this.reach(name, false).route();
+      log.debug(`called ${name} back`);
+    } catch (error) {
+      log.debug(`cannot call ${name} back: ${messageOf(error)}`);
     }
+  }
+
+  /** What was meant for the holder of one key does not go to that of another, nor in the clear. */
+  private startAfresh(contact: string): void {
+    const error = new SendError('unreachable', `the key of ${contact} has changed`);
+    this.peers.get(foldCase(contact))?.hangUp(error);
+    this.iq.failRequests(error, contact);
+  }
+
+  private enforce(contact: string): void {
+    this.peers.get(foldCase(contact))?.keepSecure((key) => this.isAcceptable({ contact, key }));
+  }
+
+  /** The streams of a contact who has just left were acceptable until then, and still deliver their last words. */
+  private isAcceptable({ contact, key }: Pick<Received, 'contact' | 'key'>): boolean {
+    return !this.context.contacts.get(contact)?.online || this.security.accepts(contact, key);
   }
 
   private hangUp(contact: string): void {
@@ -206,6 +235,7 @@ export class Switchboard {
   private async dial(peer: Peer, name: string, signal: AbortSignal): Promise<XmppStream> {
     this.budgets.takeOutgoing(this.context.contacts.hostOf(name), this.wanted.has(peer), signal);
     const stream = await dial(this.context, name, (contact) => this.dialable(peer, contact), signal);
+    if (stream.key) this.security.proved(name, stream.key);
     for (const opened of this.streamWatchers) opened(name);
     return stream;
   }
@@ -229,19 +259,20 @@ export class Switchboard {
     const stream = new XmppStream(socket, this.context.clock, this.lifetime.signal, this.context.awaitRoom);
     this.budgets.addCaller(stream);
     try {
-      const name = await answer(this.context, stream, ({ host }) => this.budgets.admit(stream, host));
-      this.peerOf(name).adopt(stream);
-      for (const opened of this.streamWatchers) opened(name);
+      const call = await answer(this.context, stream, ({ host }) => this.budgets.admit(stream, host));
+      if (call.stream.key) this.security.proved(call.name, call.stream.key);
+      this.peerOf(call.name).adopt(call.stream);
+      for (const opened of this.streamWatchers) opened(call.name);
     } catch (error) {
       // Any other error is the stream's own end, which it has logged.
-      if (error instanceof StreamError) stream.close(error);
-      stream.read(() => undefined);
+      if (error instanceof StreamError) stream.refuse(error);
     }
   }
 
   private dispatch(received: Received): void {
     try {
-      if (received.stanza.name === 'message') this.options.message(received);
+      if (!this.isAcceptable(received)) this.enforce(received.contact);
+      else if (received.stanza.name === 'message') this.options.message(received);
       else if (received.stanza.name === 'iq') this.iq.receive(received);
     } catch (error) {
       log.error(`cannot handle a stanza from ${received.contact}`, error);

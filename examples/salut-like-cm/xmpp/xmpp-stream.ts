@@ -28,7 +28,11 @@ const log = new Logger('xmpp');
 export interface Route {
   readonly localAddress: string;
   readonly remoteAddress: string;
+  /** The fingerprint of the key that the other end proved. Undefined in the clear. */
+  readonly key?: string;
 }
+
+export type TlsOffer = 'none' | 'optional' | 'required';
 
 /** Calls `granted` once a stream with that address may hold a large stanza, which it does until `signal` aborts. */
 export type AwaitRoom = (address: string, signal: AbortSignal, granted: () => void) => void;
@@ -40,6 +44,8 @@ export class XmppStream implements Line {
   readonly header: Promise<Element>;
   readonly openedAt: number;
   session: string | undefined;
+  /** What the other side's features say of TLS. Undefined until they have come. */
+  tls: TlsOffer | undefined;
   anonymous = false;
   used = false;
   loss: Error | undefined;
@@ -53,7 +59,9 @@ export class XmppStream implements Line {
   private readonly unparsed: Buffer[] = [];
   private readonly inbox: Element[] = [];
   private reader: ((stanza: Element) => void) | undefined;
-  private state: 'opening' | 'open' | 'closing' = 'opening';
+  private featuresCame: ((tls: TlsOffer) => void) | undefined;
+  private readonly stopListening: () => void;
+  private state: 'opening' | 'open' | 'closing' | 'replaced' = 'opening';
   private parsing = false;
   private room: { readonly turn: Lifetime; granted: boolean } | undefined;
   private headerSent = false;
@@ -64,14 +72,18 @@ export class XmppStream implements Line {
   private failure: Error | undefined;
   private cancelTimer: (() => void) | undefined;
 
-  /** @param owner - Aborting it drops the connection at once. */
+  /**
+   * @param owner - Aborting it drops the connection at once.
+   * @param route - By default the socket's addresses, in the clear.
+   */
   constructor(
     private readonly socket: Socket,
     private readonly clock: Clock,
     owner: AbortSignal,
     private readonly awaitRoom?: AwaitRoom,
+    route?: Route,
   ) {
-    this.route = {
+    this.route = route ?? {
       localAddress: canonicalAddress(socket.localAddress ?? ''),
       remoteAddress: canonicalAddress(socket.remoteAddress ?? ''),
     };
@@ -83,7 +95,7 @@ export class XmppStream implements Line {
     let opened: (header: Element) => void;
     this.header = new Promise((resolve, reject) => {
       opened = resolve;
-      onAbort(this.signal, () => reject(this.failure ?? new Error('the other side closed the stream')));
+      onAbort(this.signal, () => reject(this.whyEnded));
     });
     this.parser = new StreamParser({
       opened: (header) => opened(this.checkHeader(header)),
@@ -101,18 +113,19 @@ export class XmppStream implements Line {
     });
 
     socket.setNoDelay(true);
-    socket.on('data', (bytes) => {
+    const take = (bytes: Buffer): void => {
       if (this.inputEnded) return;
       this.unparsed.push(bytes);
       this.deliver();
-    });
-    socket.on('end', () => this.endInput());
+    };
+    const end = (): void => this.endInput();
+    socket.on('data', take).on('end', end).on('close', end);
+    this.stopListening = () => socket.pause().off('data', take).off('end', end).off('close', end);
     socket.on('error', (error: NodeJS.ErrnoException) => {
       // After its end tag, a reset may be the answer to ours. One that fails a write had come before.
       if (!this.partedWell || error.syscall === 'write') this.loss ??= error;
       this.noteFailure(error);
     });
-    socket.on('close', () => this.endInput());
     this.restartTimer();
   }
 
@@ -131,17 +144,22 @@ export class XmppStream implements Line {
     return this.failure !== undefined;
   }
 
+  get key(): string | undefined {
+    return this.route.key;
+  }
+
   get writable(): boolean {
     return this.state === 'open' && !this.inputEnded && this.socket.writable;
   }
 
-  /** The header, and at once the features: nobody waits for those, and older clients ignore them. */
-  sendHeader(from: string, to: string, session?: string): void {
+  /** The header, and at once the features: older clients neither wait for those nor read them. */
+  sendHeader(from: string, to: string, session?: string, feature?: Element): void {
     if (this.headerSent || !this.socket.writable) return;
     this.headerSent = true;
     const attributes = formatAttributes({ xmlns: NS.client, 'xmlns:stream': NS.streams, from, to, version: '1.0' });
     const own = session ? formatAttributes({ 'xmlns:ts': NS.session, 'ts:session': session }) : '';
-    this.socket.write(`<?xml version="1.0" encoding="UTF-8"?><stream:stream${attributes}${own}><stream:features/>`);
+    const features = xml('stream:features', {}, feature).toString();
+    this.socket.write(`<?xml version="1.0" encoding="UTF-8"?><stream:stream${attributes}${own}>${features}`);
   }
 
   /** Calls `done` once, when the kernel has taken the text or never will. */
@@ -170,6 +188,56 @@ export class XmppStream implements Line {
     this.deliver();
   }
 
+  /** Waits for `tls`. Rejects if the input ends first. */
+  tlsOffer(): Promise<TlsOffer> {
+    return new Promise((resolve, reject) => {
+      if (this.tls) return resolve(this.tls);
+      this.featuresCame = resolve;
+      onAbort(this.exhausted, () => reject(this.whyEnded));
+    });
+  }
+
+  /** Reads one stanza, and pauses. Rejects if the input ends first. */
+  readOne(): Promise<Element> {
+    return new Promise((resolve, reject) => {
+      this.read((stanza) => {
+        this.pause();
+        resolve(stanza);
+      });
+      onAbort(this.exhausted, () => reject(this.whyEnded));
+    });
+  }
+
+  /**
+   * Gives the socket to `secure`, and starts a new stream on the result. That has a parser of its own, so nothing that
+   * came in the clear can pass for part of it. This stream is then only its owner, and they end together.
+   */
+  async continueOver(secure: (socket: Socket) => Promise<Socket>, key: string): Promise<XmppStream> {
+    if (!this.writable) throw this.whyEnded;
+    this.state = 'replaced';
+    this.restartTimer();
+    this.stopListening();
+    this.discardInput();
+    try {
+      const socket = await secure(this.socket);
+      const stream = new XmppStream(socket, this.clock, this.signal, this.awaitRoom, { ...this.route, key });
+      onAbort(stream.signal, () => this.destroy());
+      return stream;
+    } catch (error) {
+      this.noteFailure(error as Error);
+      this.destroy();
+      throw error;
+    }
+  }
+
+  /** Closes the stream, and delivers nothing more from it. */
+  refuse(error: StreamError): void {
+    if (this.signal.aborted || this.state === 'replaced') return;
+    this.discardInput();
+    this.close(error);
+    this.deliver();
+  }
+
   /** Delivers nothing more until the next `read`. TCP then makes the other side wait. */
   pause(): void {
     this.reader = undefined;
@@ -178,7 +246,7 @@ export class XmppStream implements Line {
 
   /** Flushes, says goodbye and gives the other side a moment to do the same. Safe to repeat. */
   close(error?: StreamError): void {
-    if (this.state === 'closing') return;
+    if (this.state === 'closing' || this.state === 'replaced') return;
     this.state = 'closing';
     if (error) {
       this.noteFailure((this.loss ??= error));
@@ -192,6 +260,10 @@ export class XmppStream implements Line {
   /** Drops the connection, and whatever has not been read. Safe to repeat. */
   destroy(): void {
     this.lifetime.abort();
+  }
+
+  private get whyEnded(): Error {
+    return this.failure ?? new Error('the other side closed the stream');
   }
 
   private checkHeader(header: Element): Element {
@@ -226,6 +298,12 @@ export class XmppStream implements Line {
   private stopParsing(): void {
     this.inputEnded = true;
     this.unparsed.length = 0;
+  }
+
+  private discardInput(): void {
+    this.stopParsing();
+    this.inbox.length = 0;
+    this.room?.turn.abort();
   }
 
   private hasRoom(): boolean {
@@ -276,7 +354,13 @@ export class XmppStream implements Line {
     }
   }
 
-  private noteStreamElement({ name, elements }: Element): void {
+  private noteStreamElement(element: Element): void {
+    const { name, elements } = element;
+    if (name === 'features') {
+      const offer = element.child('starttls', NS.tls);
+      this.tls = offer?.child('required') ? 'required' : offer ? 'optional' : 'none';
+      this.featuresCame?.(this.tls);
+    }
     if (name !== 'error') return;
     this.noteFailure((this.loss ??= new Error(`stream error ${elements[0]?.name ?? ''}`)));
     this.close();
@@ -291,6 +375,7 @@ export class XmppStream implements Line {
   private restartTimer(): void {
     this.cancelTimer?.();
     this.busy = false;
+    if (this.state === 'replaced') return;
     const delay = { opening: OPEN_TIMEOUT, open: IDLE_PERIOD, closing: CLOSE_TIMEOUT }[this.state];
     this.cancelTimer = this.clock.after(delay, () => this.timeOut(), this.signal);
   }

@@ -1,18 +1,24 @@
 import {
   BaseChannel,
   ChannelChatState,
+  ChannelTextMessageType,
   ChatStateMixin,
   DeliveryStatus,
+  SecurableMixin,
   TelepathyError,
   TextMixin,
+  type ChannelInit,
   type DeliveryReport,
   type ErrorCode,
   type OutgoingMessage,
 } from 'telepathy-ts';
+import type { Fingerprint } from '../../keys/fingerprint';
 import type { LinkLocalConnection } from '../../link-local-connection';
 import type { ChatState, ReceivedChat } from '../../xmpp/chat-message';
+import type { Standing } from '../../xmpp/security';
 import { StanzaError } from '../../xmpp/stanza-error';
-import { telepathyErrorOf } from '../telepathy-error-of';
+import { telepathyErrorOf, withTelepathyErrors } from '../telepathy-error-of';
+import { keyNotice } from './key-notices';
 import { fromWire, MESSAGE_TYPES, toWire, typeOf } from './message-types';
 
 /** The failures that sending again would not mend. */
@@ -37,14 +43,37 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
       reports: ['failed', 'delivered'],
       corrections: true,
       send: (message) => this.send(message),
-      pause: (full) => this.connection.network.unread.setFull(this.contact.name, full),
+      pause: (full) => this.connection.network.unread.setFull(this.contact.name, (this.full = full)),
       unreadChanged: ({ bytes }) => this.account.update(bytes),
     }),
   );
   private readonly states = this.use(new ChatStateMixin({ send: (state) => this.sendState(state) }));
+  private readonly security = this.connection.network.security;
+  private readonly securable = this.use(new SecurableMixin(claimOf(this.security.standingOf(this.contact.name))));
+  /** The key that the user has last had a chance to hear of, and whether that blocked the chat. */
+  private noted?: { readonly key: Fingerprint | undefined; readonly blocked: boolean };
+  private full = false;
 
-  /** Returns false if the channel has ended, and so has kept nothing. */
-  receive({ id: token, message, state, bounce }: ReceivedChat, supersedes?: string): boolean {
+  constructor(init: ChannelInit) {
+    super(init);
+    this.reviewKey();
+  }
+
+  /** Follows the key that the contact announces. Announcements cannot fill a chat that nobody reads with notices. */
+  reviewKey(): void {
+    const { name } = this.contact;
+    if (!this.security.isAnnounced(name)) return;
+    const { key } = this.security.standingOf(name);
+    if (this.security.accepts(name, key)) this.claimNoMoreThan(key);
+    if (!this.full) this.noteKey(key);
+  }
+
+  /**
+   * Returns false if the channel has ended, and so has kept nothing.
+   * @param key - What the stream that carried it has proved.
+   */
+  receive({ id: token, message, state, bounce }: ReceivedChat, key?: Fingerprint, supersedes?: string): boolean {
+    this.prepareFor(key);
     const sender = this.targetHandle;
     if (state) this.states.update(sender, CHAT_STATES[state]);
     if (bounce) {
@@ -65,7 +94,7 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
   private send(message: OutgoingMessage): void {
     const { token, text, supersedes, reports } = message;
     const { chats, network } = this.connection;
-    this.checkOnline();
+    const promised = this.checkReachable();
     if (text === '') throw new TelepathyError('InvalidArgument', 'an empty message would not be shown');
     if (supersedes && !network.courier.mayCorrect(this.contact.name)) {
       throw new TelepathyError('NotCapable', `${this.targetId} would show a correction as a new message`);
@@ -74,6 +103,7 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
       if (reports.includes('delivered')) chats.get(this.targetHandle)?.text.report({ status, token });
     };
     network.courier.send(this.contact.name, token, toWire(message), {
+      check: ({ key }) => checkKept(promised, this.security.standingWith(this.contact.name, key)),
       delivered: () => reportSuccess(DeliveryStatus.Delivered),
       handedOver: () => reportSuccess(DeliveryStatus.Accepted),
       // The user may have closed the window by now, and still needs to know.
@@ -89,11 +119,58 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
   }
 
   private sendState(state: ChannelChatState): void {
-    this.checkOnline();
+    this.checkReachable();
     this.connection.network.courier.sendState(this.contact.name, WIRE_STATES.get(state));
   }
 
-  private checkOnline(): void {
-    if (!this.contact.online) throw new TelepathyError('Offline', `${this.targetId} is offline`);
+  /** Gives the protection that what is sent now will have. */
+  private checkReachable(): Standing {
+    const { name, online } = this.contact;
+    if (!online) throw new TelepathyError('Offline', `${this.targetId} is offline`);
+    const key = withTelepathyErrors(() => this.security.keyFor(name));
+    const standing = this.security.standingWith(name, key);
+    try {
+      this.securable.check(claimOf(standing));
+    } finally {
+      this.prepareFor(key);
+    }
+    return standing;
+  }
+
+  private prepareFor(key: Fingerprint | undefined): void {
+    this.claimNoMoreThan(key);
+    if (!this.noted || this.noted.key !== key) this.noteKey(key);
+  }
+
+  /** Clients cannot be told that a claim has changed, so they are given a new channel, with what was unread. */
+  private claimNoMoreThan(key: Fingerprint | undefined): void {
+    const { securable } = this;
+    const { encrypted, verified } = this.security.standingWith(this.contact.name, key);
+    if (securable.admits({ encrypted, verified })) return;
+    securable.reopenWith({ encrypted: encrypted && securable.encrypted, verified: verified && securable.verified });
+  }
+
+  /** The notice is from the user's own handle, as nothing that the contact sends can be. */
+  private noteKey(key: Fingerprint | undefined): void {
+    const verdict = this.security.see(this.contact.name, key);
+    const blocked = verdict === 'blocked';
+    const isRepeat = blocked && this.noted?.blocked === true && this.noted.key === key;
+    this.noted = { key, blocked };
+    const text = isRepeat ? undefined : keyNotice(this.targetId, verdict, key);
+    if (text) this.text.receive({ sender: this.selfHandle, type: ChannelTextMessageType.Notice, text });
+  }
+}
+
+function claimOf({ encrypted, verified }: Standing): Standing {
+  return { encrypted, verified };
+}
+
+/** A message that waits keeps the protection that it was sent under, or does not go. */
+function checkKept(promised: Standing, actual: Standing): void {
+  if (promised.encrypted && !actual.encrypted) {
+    throw new TelepathyError('EncryptionNotAvailable', 'the key disappeared before the message was confirmed');
+  }
+  if (promised.verified && !actual.verified) {
+    throw new TelepathyError('Cert.FingerprintMismatch', 'the key changed before the message was confirmed');
   }
 }

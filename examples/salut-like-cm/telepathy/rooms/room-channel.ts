@@ -8,6 +8,7 @@ import {
   onAbort,
   RoomConfigMixin,
   RoomMixin,
+  SecurableMixin,
   SubjectMixin,
   TelepathyError,
   TextMixin,
@@ -64,7 +65,14 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
 
   constructor(init: ChannelInit) {
     super(init);
+    if (this.connection.network.security.required) {
+      throw new TelepathyError(
+        'EncryptionNotAvailable',
+        'rooms are not encrypted, and this account requires encryption',
+      );
+    }
     this.use(new RoomMixin());
+    this.use(new SecurableMixin({ encrypted: false }));
     this.use(new ConferenceMixin(this.group));
     this.subject.permit(false);
     this.group.permit({ rescind: false });
