@@ -1,26 +1,34 @@
+import { once } from 'node:events';
 import { get, type IncomingMessage } from 'node:http';
 import { Duplex, finished, type Readable } from 'node:stream';
 import { onAbort } from 'telepathy-ts';
-import type { Clock } from '../scheduling/clock';
 import { awaitInput } from './await-input';
 import { connectTo } from './connect-to';
+import { secureCall, type Party } from './data-security';
 import { MAX_HEADER_BYTES, STEP_TIMEOUT } from './limits';
 import type { OobOffer } from './oob-offer';
+import type { TransferContext } from './transfer';
 import { TransferError } from './transfer-error';
 import { within } from './within';
 
 /**
- * Gets an offered file from `address`, whatever host its URL names. The body may start long after this resolves.
+ * Gets an offered file from the party's address, whatever host its URL names. The body may start long after this resolves.
  *
  * Node's HTTP client copies every byte that it parses. So it is given the head, and the body only if that has framing.
  */
 export async function httpFetch(
+  { switchboard: { security }, clock }: TransferContext,
+  { contact, remoteAddress, key }: Party,
   { file, url }: OobOffer,
-  address: string,
-  clock: Clock,
   signal: AbortSignal,
 ): Promise<Readable> {
-  const socket = connectTo({ address, port: Number(url.port || 80) }, signal);
+  security.check(contact, key);
+  const patience = { clock, timeout: STEP_TIMEOUT, signal };
+  let socket = connectTo({ address: remoteAddress, port: Number(url.port || (key === undefined ? 80 : 443)) }, signal);
+  if (key !== undefined) {
+    await within(patience, `answer from ${contact}`, once(socket, 'connect', { signal }));
+    socket = await secureCall(security, socket, key, signal);
+  }
   let framed = false;
   const parser = new Duplex({
     read: () => framed && socket.resume(),
@@ -40,7 +48,7 @@ export async function httpFetch(
     get(options, resolve).on('error', reject);
     readHead(socket).then((head) => parser.push(head), reject);
   });
-  const response = await within({ clock, timeout: STEP_TIMEOUT, signal }, 'HTTP response', answered);
+  const response = await within(patience, 'HTTP response', answered);
   const fault = faultOf(response, file.size);
   if (fault) throw new TransferError('failed', fault);
   if (file.size !== undefined && !response.headers['transfer-encoding']) return socket;

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIPv6 } from 'node:net';
+import type { Party } from './data-security';
 import { MAX_HEADER_BYTES } from './limits';
 import { offeredName } from './offered-values';
 import { openPeerPort } from './peer-port';
@@ -17,12 +18,13 @@ const MAX_APPLE_SINGLE_SIZE = 2 ** 32 - 1;
  */
 export async function httpServe(
   context: TransferContext,
+  party: Party,
   upload: Upload,
   requested: (sent: Promise<void>) => void,
 ): Promise<string> {
   // Clients escape names in their own ways, so the folder alone is compared.
   const folder = `/${randomUUID()}/`;
-  const { host, port } = await openPeerPort(context, upload, (socket, claim) => {
+  const { host, port } = await openPeerPort(context, party, upload.signal, (socket, claim) => {
     const answer = (request: IncomingMessage, response: ServerResponse): void => {
       response.setHeader('Connection', 'close');
       if (request.method !== 'GET') return void response.writeHead(501).end();
@@ -33,7 +35,8 @@ export async function httpServe(
     createServer({ maxHeaderSize: MAX_HEADER_BYTES, requireHostHeader: false }, answer).emit('connection', socket);
   });
   const name = encodeURIComponent(offeredName(upload.file.name));
-  return `http://${isIPv6(host) ? `[${host}]` : host}:${port}${folder}${name}`;
+  const scheme = party.key === undefined ? 'http' : 'https';
+  return `${scheme}://${isIPv6(host) ? `[${host}]` : host}:${port}${folder}${name}`;
 }
 
 /** The head goes at once: our client may take its time to provide the file. */

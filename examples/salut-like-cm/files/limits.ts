@@ -9,6 +9,8 @@ export const MAX_OFFER_BYTES = 64 * 1024;
 export const MAX_HEADER_BYTES = 16 * 1024;
 /** Connections to one offer's port that have not yet asked for the file. */
 export const MAX_CALLERS = 8;
+/** Connections to one offer's port that have not yet proved the contact's key. */
+export const MAX_HANDSHAKES = 32;
 /** How many of a sender's SOCKS5 addresses we try. */
 export const MAX_STREAMHOSTS = 4;
 

@@ -31,13 +31,14 @@ export function encodeOobOffer(file: FileDescription, url: string): Element {
   );
 }
 
-/** @throws StanzaError if it is not an offer of one file over HTTP. */
-export function decodeOobOffer(query: Element): OobOffer {
+/** @throws StanzaError if it is not an offer of one file, with a URL of this scheme. */
+export function decodeOobOffer(query: Element, scheme: 'http' | 'https' = 'http'): OobOffer {
   const { text = '', attributes = {} } = query.child('url') ?? {};
   // Salut leaves out a size of zero. One who does not give the type either is not saying.
   const { type, mimeType, size = type && '0' } = attributes;
   const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined;
-  if (url?.protocol !== 'http:') throw new StanzaError('bad-request', { text: 'only an http URL can be fetched' });
+  if (url?.protocol !== `${scheme}:`)
+    throw new StanzaError('bad-request', { text: `only an ${scheme} URL can be fetched` });
   if (type && type !== 'file') throw new StanzaError('not-acceptable', { text: 'only single files are taken' });
 
   const forms = decodeForms(query);

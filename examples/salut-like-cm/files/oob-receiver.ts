@@ -26,13 +26,15 @@ export class OobReceiver {
 
   /** The reply waits until the transfer is over: it is all that tells the sender how it went. */
   private offered(request: IqRequest): Promise<void> {
-    const { contacts, clock } = this.context;
-    const { type, contact, remoteAddress, payload } = request;
+    const { contacts } = this.context;
+    const { type, contact, remoteAddress, key, payload } = request;
     if (type !== 'set') throw new StanzaError('bad-request');
-    const offer = decodeOobOffer(payload);
+    const offer = decodeOobOffer(payload, key === undefined ? 'http' : 'https');
     const text = payload.child('url')?.text ?? '';
+    // The URL names the file, and a refusal may come when the encrypted stream is gone.
+    const echo = key === undefined ? xml('query', { xmlns: FILE_NS.oob }, xml('url', {}, text)) : undefined;
     const refusal = (condition: string, why?: string): StanzaError =>
-      new StanzaError(condition, { text: why, payload: xml('query', { xmlns: FILE_NS.oob }, xml('url', {}, text)) });
+      new StanzaError(condition, { text: why, payload: echo });
 
     // No name is ever looked up, and only the stream proves an address, so the file is fetched from there.
     const host = offer.url.hostname.replace(/^\[|\]$/g, '');
@@ -45,9 +47,9 @@ export class OobReceiver {
       const shown = this.show(request, {
         file: offer.file,
         decline,
-        async accept(write, signal) {
+        accept: async (write, signal) => {
           try {
-            await write(await httpFetch(offer, remoteAddress, clock, signal));
+            await write(await httpFetch(this.context, request, offer, signal));
             confirm();
           } catch (error) {
             refuse(refusal(signal.aborted ? 'not-acceptable' : 'item-not-found'));
@@ -57,20 +59,20 @@ export class OobReceiver {
           }
         },
       });
-      const key = keyOf(contact, text);
-      this.offers.set(key, () => {
+      const id = idOf(contact, text);
+      this.offers.set(id, () => {
         shown.withdraw();
         decline();
       });
-      onAbort(shown.signal, () => this.offers.delete(key));
+      onAbort(shown.signal, () => this.offers.delete(id));
     });
   }
 
   private withdrawn({ contact, payload }: IqRequest): void {
-    this.offers.get(keyOf(contact, payload.attributes.url ?? ''))?.();
+    this.offers.get(idOf(contact, payload.attributes.url ?? ''))?.();
   }
 }
 
-function keyOf(contact: string, url: string): string {
+function idOf(contact: string, url: string): string {
   return `${contact}\0${url}`;
 }

@@ -1,5 +1,6 @@
 import { Logger, messageOf, onAbort } from 'telepathy-ts';
 import { xml } from '../xmpp/element';
+import { locate, type Party } from './data-security';
 import { FILE_NS } from './features';
 import { httpServe } from './http-serve';
 import { CONFIRM_TIMEOUT } from './limits';
@@ -17,10 +18,12 @@ export async function sendOob(context: TransferContext, upload: Upload): Promise
   let sent: Promise<void> | undefined;
   let markRequested: (outcome: Promise<void>) => void;
   const served = new Promise<void>((resolve) => (markRequested = resolve));
-  const url = await httpServe(context, upload, (outcome) => markRequested((sent = outcome)));
+  const party = await locate(switchboard, contact, upload.key);
+  const url = await httpServe(context, party, upload, (outcome) => markRequested((sent = outcome)));
+  switchboard.security.check(contact, party.key);
 
   const keepOffer = onAbort(signal, () => {
-    if (!sent && features.has(FILE_NS.withdrawal)) withdraw(context, contact, url);
+    if (!sent && features.has(FILE_NS.withdrawal)) void withdraw(context, party, url);
   });
   const confirmed = switchboard.iq
     .request(contact, 'set', encodeOobOffer(file, url), { timeout: Infinity, signal })
@@ -32,8 +35,12 @@ export async function sendOob(context: TransferContext, upload: Upload): Promise
   await within({ clock, timeout: CONFIRM_TIMEOUT, signal }, 'confirmation', confirmed);
 }
 
-function withdraw({ switchboard }: TransferContext, contact: string, url: string): void {
-  switchboard.iq
-    .request(contact, 'set', xml('withdraw', { xmlns: FILE_NS.withdrawal, url }))
-    .catch((error: unknown) => log.debug(`cannot withdraw a file from ${contact}: ${messageOf(error)}`));
+async function withdraw({ switchboard }: TransferContext, { contact, key }: Party, url: string): Promise<void> {
+  try {
+    // The URL names the file, so it is only for the one who had the offer.
+    switchboard.security.check(contact, key);
+    await switchboard.iq.request(contact, 'set', xml('withdraw', { xmlns: FILE_NS.withdrawal, url }));
+  } catch (error) {
+    log.debug(`cannot withdraw a file from ${contact}: ${messageOf(error)}`);
+  }
 }

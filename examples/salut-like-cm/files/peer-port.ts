@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { createServer, isIP, type AddressInfo, type Socket } from 'node:net';
 import { Lifetime, Logger, onAbort } from 'telepathy-ts';
-import { KEEP_ALIVE_DELAY, MAX_CALLERS, STEP_TIMEOUT } from './limits';
+import { Vestibule, type Party } from './data-security';
+import { KEEP_ALIVE_DELAY, MAX_CALLERS, MAX_HANDSHAKES, STEP_TIMEOUT } from './limits';
 import { PeerAddresses, withoutZone } from './peer-addresses';
-import type { TransferContext, Upload } from './transfer';
+import type { TransferContext } from './transfer';
 
 const log = new Logger('files');
 
@@ -11,23 +12,25 @@ const log = new Logger('files');
 export type Greeter = (socket: Socket, claim: () => boolean) => void;
 
 /**
- * Opens a port for one file, on our address on the stream with the contact. Only the contact's addresses reach `greet`.
- * The first claim closes the port and drops the other callers. The upload's signal ends it all.
+ * Opens a port for one file, on our address on the stream with the contact. Only the contact's addresses reach `greet`,
+ * and only with the key that the stream proved. The first claim closes the port and drops the other callers. `signal`
+ * ends it all.
  */
 export async function openPeerPort(
   { contacts, switchboard, clock }: TransferContext,
-  { contact, signal }: Upload,
+  party: Party,
+  signal: AbortSignal,
   greet: Greeter,
 ): Promise<{ host: string; port: number }> {
-  const { localAddress, remoteAddress } = await switchboard.route(contact);
+  const { contact, localAddress, remoteAddress } = party;
   signal.throwIfAborted();
   const theirs = new PeerAddresses(contacts, contact, remoteAddress);
   const listening = new Lifetime(signal);
+  const vestibule = new Vestibule(switchboard.security, MAX_HANDSHAKES);
   let callers = 0;
 
-  const server = createServer({ keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_DELAY }, (socket) => {
-    socket.on('error', (error) => log.debug(`a connection from ${contact} broke: ${error.message}`));
-    if (callers >= MAX_CALLERS || !theirs.includes(socket.remoteAddress ?? '')) return void socket.destroy();
+  const admit = (socket: Socket): void => {
+    if (callers >= MAX_CALLERS) return void socket.destroy();
     callers++;
     const greeting = new Lifetime(listening.signal);
     const spare = onAbort(greeting.signal, () => socket.destroy());
@@ -41,6 +44,11 @@ export async function openPeerPort(
       listening.abort();
       return true;
     });
+  };
+  const server = createServer({ keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_DELAY }, (socket) => {
+    socket.on('error', (error) => log.debug(`a connection from ${contact} broke: ${error.message}`));
+    if (theirs.includes(socket.remoteAddress ?? '')) vestibule.enter(socket, party, listening.signal, admit);
+    else socket.destroy();
   });
   server.on('error', (error) => log.debug(`the port for ${contact} failed: ${error.message}`));
   // Node cannot bind to a zone such as `br_lan`. Callers are checked in any case.

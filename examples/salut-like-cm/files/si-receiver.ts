@@ -39,12 +39,14 @@ export class SiReceiver {
 
   private offered(request: IqRequest): Promise<Element> {
     if (request.type !== 'set') throw new StanzaError('bad-request');
+    if (request.key !== undefined) throw new StanzaError('not-acceptable', { text: 'SOCKS5 is not encrypted' });
     const { file, sid } = decodeSiOffer(request.payload);
     return new Promise((reply, refuse) => {
       this.show(request, {
         file,
         decline: () => refuse(new StanzaError('forbidden', { type: 'cancel', text: 'Offer Declined' })),
         accept: async (write, signal) => {
+          this.context.switchboard.security.check(request.contact, undefined);
           reply(encodeSiAcceptance());
           const directions = await this.awaitDirections(keyOf(request.contact, sid), signal);
           await write(await this.follow(directions, sid, signal));
@@ -56,7 +58,7 @@ export class SiReceiver {
   private directed(request: IqRequest): Promise<Element> {
     const key = keyOf(request.contact, request.payload.attributes.sid ?? '');
     const proceed = this.accepted.get(key);
-    if (request.type !== 'set' || !proceed) throw new StanzaError('not-acceptable');
+    if (request.type !== 'set' || request.key !== undefined || !proceed) throw new StanzaError('not-acceptable');
     this.accepted.delete(key);
     return new Promise((reply, refuse) => proceed({ request, reply, refuse }));
   }

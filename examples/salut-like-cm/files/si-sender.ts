@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { Logger, messageOf } from 'telepathy-ts';
 import { xml } from '../xmpp/element';
+import { locate } from './data-security';
 import { FILE_NS } from './features';
 import { CONFIRM_TIMEOUT, STEP_TIMEOUT } from './limits';
 import { openPeerPort } from './peer-port';
@@ -38,7 +39,8 @@ async function openBytestream(context: TransferContext, upload: Upload, sid: str
   const { contact, signal } = upload;
   const jid = context.contacts.ownName;
   let opened: Socket | undefined;
-  const { host, port } = await openPeerPort(context, upload, (socket, claim) => {
+  const party = await locate(context.switchboard, contact);
+  const { host, port } = await openPeerPort(context, party, signal, (socket, claim) => {
     answerSocks5(socket, destinationOf(sid, jid, context.contacts.spellingOf(contact)), claim).then(
       () => (opened = socket),
       (error: unknown) => log.debug(`refused a call from ${contact}: ${messageOf(error)}`),

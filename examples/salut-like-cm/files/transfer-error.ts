@@ -3,6 +3,8 @@ export type TransferFailure =
   | 'stopped'
   /** The other side, or the way to it, does not work. */
   | 'failed'
+  /** The other side did not prove the key that it had to. */
+  | 'unproven'
   /** The contact's client cannot take this file. */
   | 'unsupported'
   /** The protocol cannot describe this file. */

@@ -27,6 +27,8 @@ export interface FileDescription {
 export interface Upload {
   readonly contact: string;
   readonly features: Features;
+  /** The contact's key, if the client has been promised encryption. */
+  readonly key?: string;
   readonly file: FileDescription & { readonly size: number };
   /** Called once, when the contact has accepted. Resolves to exactly `size` bytes, or `signal` aborts. */
   readonly read: () => Promise<Readable>;

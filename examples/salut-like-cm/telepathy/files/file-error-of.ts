@@ -6,6 +6,7 @@ import { telepathyErrorOf } from '../telepathy-error-of';
 const CODES: Readonly<Record<TransferFailure, ErrorCode>> = {
   stopped: 'Terminated',
   failed: 'NetworkError',
+  unproven: 'EncryptionError',
   unsupported: 'NotCapable',
   invalid: 'InvalidArgument',
 };

@@ -38,7 +38,7 @@ export class FileManager extends ChannelManager<IncomingFileChannel | OutgoingFi
     contacts.watch({ gone: ({ name }) => this.contactLeft(name) }, signal);
   }
 
-  private show({ contact, stanza }: IqRequest, offer: Offer): ShownOffer {
+  private show({ contact, key, stanza }: IqRequest, offer: Offer): ShownOffer {
     if (Buffer.byteLength(stanza.toString(NS.client)) > MAX_OFFER_BYTES) {
       throw new StanzaError('bad-request', { text: `the offer is over ${MAX_OFFER_BYTES} bytes` });
     }
@@ -51,7 +51,8 @@ export class FileManager extends ChannelManager<IncomingFileChannel | OutgoingFi
     }
 
     const target = this.connection.contactHandles.ensure(contact);
-    const channel = this.add({ target }, (init) => new IncomingFileChannel(init, offer));
+    const claim = this.connection.network.switchboard.security.standingWith(contact, key);
+    const channel = this.add({ target }, (init) => new IncomingFileChannel(init, offer, claim));
     const { transfer } = channel;
     this.hosts.set(channel, host);
     return {

@@ -1,4 +1,4 @@
-import { BaseChannel, IncomingFileMixin, type ChannelInit } from 'telepathy-ts';
+import { BaseChannel, IncomingFileMixin, SecurableMixin, type ChannelInit, type Security } from 'telepathy-ts';
 import { holdGcHeadroom } from '../../files/gc-headroom';
 import type { Offer } from '../../files/transfer';
 import { fileErrorOf } from './file-error-of';
@@ -9,8 +9,9 @@ export class IncomingFileChannel extends BaseChannel<FileConnection> {
   readonly transfer: IncomingFileMixin;
   accepted = false;
 
-  constructor(init: ChannelInit, offer: Offer) {
+  constructor(init: ChannelInit, offer: Offer, security: Security) {
     super(init);
+    this.use(new SecurableMixin(security));
     this.transfer = this.use(
       new IncomingFileMixin(offer.file, {
         metadata: true,

@@ -4,6 +4,7 @@ import {
   Logger,
   messageOf,
   onAbort,
+  SecurableMixin,
   StreamTubeMixin,
   TelepathyError,
   type ChannelConnection,
@@ -13,6 +14,7 @@ import {
 import type { Network } from '../../network/network';
 import type { ContactTube, ContactTubes, IncomingTube, OutgoingTube } from '../../tubes/stream/contact-tubes';
 import { TUBES_NS } from '../../tubes/tube-list';
+import { telepathyErrorOf } from '../telepathy-error-of';
 import { withStreamErrors } from './with-stream-errors';
 
 const log = new Logger('tubes');
@@ -25,6 +27,8 @@ export interface ContactStreamConnection extends ChannelConnection {
 /** A stream tube to or from one contact. */
 export class ContactStreamChannel extends BaseChannel<ContactStreamConnection> {
   readonly tube: StreamTubeMixin;
+  private readonly securable = this.use(new SecurableMixin());
+  private key?: string;
 
   constructor(init: ChannelInit, incoming?: IncomingTube) {
     super(init);
@@ -39,19 +43,32 @@ export class ContactStreamChannel extends BaseChannel<ContactStreamConnection> {
           : { offer: (offer, signal) => this.offer(offer, signal) },
       ),
     );
-    if (incoming) this.tie(incoming);
+    if (!incoming) return;
+    this.promise(incoming.key);
+    this.tie(incoming);
   }
 
   protected override async opening(): Promise<void> {
     const features = await this.connection.network.capabilities.settled(this.targetId, this.signal);
     if (!features) throw new TelepathyError('Offline', `${this.targetId} is offline`);
+    try {
+      this.promise(this.connection.network.switchboard.security.keyFor(this.targetId));
+    } catch (error) {
+      throw telepathyErrorOf(error);
+    }
     if (!features.has(TUBES_NS)) throw new TelepathyError('NotCapable', `${this.targetId} cannot take tubes`);
+  }
+
+  private promise(key: string | undefined): void {
+    this.key = key;
+    this.securable.claim(this.connection.network.switchboard.security.standingWith(this.targetId, key));
   }
 
   private async offer(offer: TubeOffer, signal: AbortSignal): Promise<void> {
     const outgoing: OutgoingTube = {
       ...offer,
       contact: this.targetId,
+      key: this.key,
       accepted: () => this.tube.accepted(),
       called: (link) =>
         void this.tube

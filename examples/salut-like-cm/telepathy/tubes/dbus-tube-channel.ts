@@ -3,6 +3,7 @@ import {
   ChannelType,
   DBusTubeMixin,
   Logger,
+  SecurableMixin,
   TelepathyError,
   type ChannelInit,
   type Handle,
@@ -19,9 +20,10 @@ import { tie, type RoomTubeKind } from './room-tube-manager';
 
 const log = new Logger('tubes');
 
-/** A room's D-Bus tube. Every message is multicast, whoever it is for. */
+/** A room's D-Bus tube. Every message is multicast in the clear, whoever it is for. */
 export class DBusTubeChannel extends BaseChannel<LinkLocalConnection> {
   readonly tube: DBusTubeMixin;
+  readonly securable = this.use(new SecurableMixin());
   private readonly handles = new Map<string, Handle>();
   private readonly ownName = this.connection.selfId;
   private wire?: RoomTube;

@@ -1,5 +1,12 @@
 import type { Duplex } from 'node:stream';
-import { BaseChannel, ChannelType, StreamTubeMixin, type ChannelInit, type TubeOffer } from 'telepathy-ts';
+import {
+  BaseChannel,
+  ChannelType,
+  SecurableMixin,
+  StreamTubeMixin,
+  type ChannelInit,
+  type TubeOffer,
+} from 'telepathy-ts';
 import type { LinkLocalConnection } from '../../link-local-connection';
 import type { RoomTube } from '../../tubes/room-tube';
 import { withTelepathyErrors } from '../telepathy-error-of';
@@ -9,6 +16,8 @@ import { withStreamErrors } from './with-stream-errors';
 /** A stream tube in a room. Accepting one tells nobody: only its connections reach the member who offers it. */
 export class RoomStreamChannel extends BaseChannel<LinkLocalConnection> {
   readonly tube: StreamTubeMixin;
+  /** It claims nothing: the offer is multicast, and any member may connect, with a key or without. */
+  readonly securable = this.use(new SecurableMixin());
 
   constructor(init: ChannelInit, incoming?: RoomTube) {
     super(init);

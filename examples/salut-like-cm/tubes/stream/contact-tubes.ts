@@ -27,6 +27,8 @@ export interface ContactTube {
 
 export interface IncomingTube extends ContactTube {
   readonly contact: string;
+  /** The key that the offer came under, which every connection must prove. */
+  readonly key?: string;
   readonly service: string;
   readonly parameters: VariantMap;
   accept(): void;
@@ -36,6 +38,8 @@ export interface IncomingTube extends ContactTube {
 
 export interface OutgoingTube {
   readonly contact: string;
+  /** The contact's key, if the client has been promised encryption. */
+  readonly key?: string;
   readonly service: string;
   readonly parameters: VariantMap;
   accepted(): void;
@@ -64,7 +68,7 @@ export class ContactTubes {
   /** Resolves once the offer is on its way. `signal` closes the tube. */
   async offer(outgoing: OutgoingTube, signal: AbortSignal): Promise<ContactTube> {
     const { contact, service, parameters } = outgoing;
-    const party = await this.links.locate(contact);
+    const party = await this.links.locate(contact, outgoing.key);
     let id: number;
     do id = randomInt(1, 2 ** 31);
     while (this.find(contact, id));
@@ -76,6 +80,7 @@ export class ContactTubes {
       const port = await this.links.listen(party, life.signal, (link) => this.admit(outgoing, link));
       offer = checkedOffer({ id, service, parameters, port });
       signal.throwIfAborted();
+      this.context.switchboard.security.check(contact, party.key);
     } catch (error) {
       life.abort();
       throw error;
@@ -108,21 +113,21 @@ export class ContactTubes {
   }
 
   /** The reply waits for the user's answer. */
-  private offered({ contact, payload }: IqRequest): Promise<void> {
+  private offered({ contact, key, payload }: IqRequest): Promise<void> {
     const { id, service, parameters, port } = decodeContactOffer(payload);
     if (this.find(contact, id)) throw new StanzaError('conflict', { text: 'that id is in use' });
     const life = this.add(contact, id);
     const close = (): void => this.close(contact, id, life);
     const connect = async (signal: AbortSignal): Promise<Duplex> => {
-      const party = await this.links.locate(contact);
+      const party = await this.links.locate(contact, key);
       this.links.reserve(contact, signal);
-      return this.links.dial(party, port, signal);
+      return this.links.dial({ ...party, key }, port, signal);
     };
     return new Promise((accept, refuse) => {
       try {
         takeShare(this.incoming, this.context.contacts.hostOf(contact), 'tubes from contacts', life.signal);
         onAbort(life.signal, () => refuse(new StanzaError('not-acceptable')));
-        this.show({ contact, service, parameters, signal: life.signal, accept, connect, close });
+        this.show({ contact, key, service, parameters, signal: life.signal, accept, connect, close });
       } catch (error) {
         refuse(refusalOf(error));
         life.abort();

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Duplex } from 'node:stream';
 import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
 import { foldCase } from '../../dns-sd/names';
+import type { Party } from '../../files/data-security';
 import { STEP_TIMEOUT } from '../../files/limits';
 import type { TransferContext } from '../../files/transfer';
 import { TransferError } from '../../files/transfer-error';
@@ -9,7 +10,7 @@ import { within } from '../../files/within';
 import type { Element } from '../../xmpp/element';
 import type { IqRequest } from '../../xmpp/iq-router';
 import { StanzaError } from '../../xmpp/stanza-error';
-import type { DataLinks, Party } from './data-links';
+import type { DataLinks } from './data-links';
 import { refusalOf } from './refusal-of';
 import {
   decodeDirections,
