@@ -10,6 +10,7 @@ import { ConnectionManager } from '../src/spec/generated/connection-manager';
 import { Variant } from '../src/spec/variant';
 import { MANAGER_PREFIX } from '../src/spec/well-known-names';
 import type { Host, Program } from '../test/lab';
+import { buildRelease } from '../test/support/released';
 
 /** A connection manager to measure. */
 export interface Contender {
@@ -28,6 +29,11 @@ const ours = (label: string, name: string, script: string): Contender => ({
 
 export const IRC_CM = ours('irc-cm', 'irc', 'examples/irc-cm/dist/main.js');
 export const SALUT_LIKE_CM = ours('salut-like-cm', 'salut_like', 'dist/examples/salut-like-cm/main.js');
+
+/** Two of today's daemons always encrypt. The released one has no key, so all that goes to it is in the clear. */
+export async function releasedSalutLikeCm(): Promise<Contender> {
+  return { label: 'the release', name: SALUT_LIKE_CM.name, command: (await buildRelease()).daemon };
+}
 
 /** One of Debian's, started as the bus would start it. */
 export function installed(label: string, name: string, needsAvahi = false): Contender {

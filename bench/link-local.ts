@@ -6,11 +6,13 @@ import { connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { RemoteObject } from '../src/bus/remote-object';
 import { wrapProperties } from '../src/bus/variants';
+import { ChannelInterfaceMessages as Messages, ChannelInterfaceSecurable as Securable } from '../src/spec';
 import { ChannelTypeStreamTube as StreamTube } from '../src/spec';
 import { Channel, ChannelType, ChannelTypeFileTransfer as FileTransfer, FileTransferState } from '../src/spec';
 import { ConnectionInterfaceRequests as Requests, HandleType, Variant } from '../src/spec';
-import type { Lan } from '../test/lab';
-import { SALUT_LIKE_CM, when } from './daemon';
+import type { Host, Lan } from '../test/lab';
+import { makeCertificate } from '../test/lab/certificate';
+import { SALUT_LIKE_CM, when, type Contender } from './daemon';
 import { goOnline, listed, numbered, open, type Stage } from './scenes';
 import type { Workload } from './workloads';
 
@@ -40,9 +42,9 @@ async function pump(source: Socket, sink: Socket | Promise<Socket>): Promise<num
 }
 
 /** Two daemons that see each other, and the first channel that the second one announces. */
-async function twoDaemons(lan: Lan) {
+async function twoDaemons(lan: Lan, second = SALUT_LIKE_CM) {
   const hosts = await Promise.all([lan.addHost('one'), lan.addHost('two')]);
-  const users = await Promise.all(hosts.map((host) => goOnline(host, SALUT_LIKE_CM)));
+  const users = await Promise.all([goOnline(hosts[0], SALUT_LIKE_CM), goOnline(hosts[1], second)]);
   const [sender, receiver] = users.map(({ connection }) => connection);
   await Promise.all([listed(sender, ['me@two']), listed(receiver, ['me@one'])]);
 
@@ -53,9 +55,30 @@ async function twoDaemons(lan: Lan) {
   return { host: hosts[0], daemons: users.map(({ daemon }) => daemon), sender, offered };
 }
 
+async function checkEncryption(channel: RemoteObject, receiver: Contender): Promise<void> {
+  assert.equal(await channel.get(Securable, 'Encrypted'), receiver === SALUT_LIKE_CM);
+}
+
+/** Milliseconds from asking for a chat, with a contact never written to, until their daemon shows the message. */
+export async function firstMessage(lan: Lan, receiver: Contender): Promise<number> {
+  const { sender, offered } = await twoDaemons(lan, receiver);
+  const parts = [{}, { 'content-type': new Variant('s', 'text/plain'), content: new Variant('s', 'hello') }];
+  const began = performance.now();
+  const chat = await open(sender, 'me@two');
+  const [incoming] = await Promise.all([offered, chat.call(Messages, 'SendMessage', [parts, 0])]);
+  const pending = await incoming.get(Messages, 'PendingMessages');
+  const elapsed = performance.now() - began;
+  assert.deepEqual(
+    pending.map(([, body]) => body.content.value),
+    ['hello'],
+  );
+  await checkEncryption(chat, receiver);
+  return elapsed;
+}
+
 /** Client, Unix socket, daemon, TCP, daemon, Unix socket, client. */
-export async function fileThroughDaemons(lan: Lan): Promise<number> {
-  const { sender, offered } = await twoDaemons(lan);
+export async function fileThroughDaemons(lan: Lan, receiver: Contender): Promise<number> {
+  const { sender, offered } = await twoDaemons(lan, receiver);
   const outgoing = await open(sender, 'me@two', HandleType.Contact, {
     ...wrapProperties(Channel, { ChannelType: ChannelType.FileTransfer }, { qualified: true }),
     ...wrapProperties(
@@ -64,6 +87,7 @@ export async function fileThroughDaemons(lan: Lan): Promise<number> {
       { qualified: true },
     ),
   });
+  await checkEncryption(outgoing, receiver);
   const incoming = await offered;
   const reach = (wanted: FileTransferState) =>
     Promise.all(
@@ -96,6 +120,7 @@ export async function tubeThroughDaemons(lan: Lan): Promise<{ rate: number; grow
     ...wrapProperties(Channel, { ChannelType: ChannelType.StreamTube }, { qualified: true }),
     ...wrapProperties(StreamTube, { Service: 'bench' }, { qualified: true }),
   });
+  await checkEncryption(outgoing, SALUT_LIKE_CM);
   await outgoing.call(StreamTube, 'Offer', [0, new Variant('ay', Buffer.from(path)), 0, {}]);
   const address = await (await offered).call(StreamTube, 'Accept', [...UNIX_SOCKET]);
 
@@ -110,11 +135,11 @@ function peakMemory(pid: number): number {
 }
 
 /** The same path, with a plain relay in the place of each daemon. */
-export async function fileThroughRelays(lan: Lan): Promise<number> {
+export async function fileThroughRelays(lan: Lan, transport: 'tcp' | 'tls'): Promise<number> {
   const [one, two] = await Promise.all([lan.addHost('one'), lan.addHost('two')]);
   const [entry, link, exit] = [
     { path: join(one.home, 'in') },
-    { host: two.address, port: 9 },
+    { host: two.address, port: 9, ...(transport === 'tls' && (await credentialsFor(two))) },
     { path: join(two.home, 'out') },
   ];
   const relay = (...places: object[]) => [
@@ -131,6 +156,12 @@ export async function fileThroughRelays(lan: Lan): Promise<number> {
     connect(entry),
     once(server, 'connection').then(([socket]) => socket),
   );
+}
+
+async function credentialsFor(host: Host) {
+  const files = await makeCertificate(host.home, `IP:${host.address}`);
+  const [key, cert] = [readFileSync(files.key, 'utf8'), readFileSync(files.cert, 'utf8')];
+  return { key, cert, ca: cert };
 }
 
 /** A daemon, and a second host with a crowd that appears when `say` is called. Its names are `crowd@N`. */

@@ -1,12 +1,13 @@
 /** Measures our daemons beside the C connection managers. docs/performance.md describes the method. */
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { installed, IRC_CM, SALUT_LIKE_CM, type Contender } from './daemon';
+import { installed, IRC_CM, releasedSalutLikeCm, SALUT_LIKE_CM, type Contender } from './daemon';
 import { compareIdle, compareStartUp } from './footprint';
 import {
   crowdAppears,
   fileThroughDaemons,
   fileThroughRelays,
+  firstMessage,
   timeToList,
   tubeThroughDaemons,
   withCrowd,
@@ -52,6 +53,15 @@ const compareCpu =
     );
   };
 
+async function compareFile(what: string, receiver: Contender, transport: 'tcp' | 'tls'): Promise<void> {
+  const [ours, relay] = await alternate(
+    runs,
+    () => onLan((lan) => fileThroughDaemons(lan, receiver)),
+    () => onLan((lan) => fileThroughRelays(lan, transport)),
+  );
+  report(what, `${figure(ours, 'MB/s')}; ${figure(relay, 'MB/s')}`, ours / relay, { atLeast: 0.7 });
+}
+
 const onIrc = { contender: IRC_CM, stage: () => irc };
 const SCALINGS: Scaling[] = [
   { ...onIrc, what: 'messages', work: workloads.acknowledgedMessages, size: 5000 },
@@ -73,15 +83,13 @@ const PARTS: Record<string, () => Promise<void>> = {
     for (const { ours, peer } of [ON_IRC, ON_LAN]) await compareStartUp(ours, peer, 4 * runs);
   },
   idle: () => compareIdle([ON_IRC, ON_LAN]),
-  file: async () => {
-    const [ours, relay] = await alternate(
-      runs,
-      () => onLan(fileThroughDaemons),
-      () => onLan(fileThroughRelays),
-    );
-    report("1 GB file, rate / a plain relay's", `${figure(ours, 'MB/s')}; ${figure(relay, 'MB/s')}`, ours / relay, {
-      atLeast: 0.7,
-    });
+  file: async () => compareFile("1 GB file, rate / a plain relay's", await releasedSalutLikeCm(), 'tcp'),
+  'encrypted-file': () => compareFile("1 GB encrypted file, rate / a TLS relay's", SALUT_LIKE_CM, 'tls'),
+  'first-message': async () => {
+    const measure = (receiver: Contender) => () => onLan((lan) => firstMessage(lan, receiver));
+    const [encrypted, clear] = await alternate(runs, measure(SALUT_LIKE_CM), measure(await releasedSalutLikeCm()));
+    const times = `${figure(encrypted, 'ms')}; ${figure(clear, 'ms')}`;
+    report('a first message, ms more when encrypted', times, encrypted - clear, { atMost: 100 });
   },
   tube: async () => {
     const growths: number[] = [];
@@ -90,9 +98,9 @@ const PARTS: Record<string, () => Promise<void>> = {
       growths.push(growth);
       return rate;
     };
-    const [ours, relay] = await alternate(runs, throughTube, () => onLan(fileThroughRelays));
+    const [ours, relay] = await alternate(runs, throughTube, () => onLan((lan) => fileThroughRelays(lan, 'tls')));
     const rates = `${figure(ours, 'MB/s')}; ${figure(relay, 'MB/s')}`;
-    report("1 GB in a stream tube, rate / a plain relay's", rates, ours / relay, { atLeast: 0.7 });
+    report("1 GB in a stream tube, rate / a TLS relay's", rates, ours / relay, { atLeast: 0.7 });
     report("1 GB in a stream tube, a daemon's growth in MiB", '', Math.max(...growths), { atMost: 128 });
   },
   crowd: async () => {

@@ -1,5 +1,10 @@
 // The yardstick for file transfer: pipes each connection that arrives at one place to another, and does nothing else.
-const { connect, createServer } = require('node:net');
+// A place that has a `key` and a `cert` is reached over TLS.
+const net = require('node:net');
+const tls = require('node:tls');
 
 const [from, to] = process.argv.slice(2).map((place) => JSON.parse(place));
-createServer((socket) => socket.pipe(connect(to))).listen(from, () => console.log('listening'));
+const transportOf = (place) => (place.key ? tls : net);
+transportOf(from)
+  .createServer(from, (socket) => socket.pipe(transportOf(to).connect(to)))
+  .listen(from, () => console.log('listening'));
