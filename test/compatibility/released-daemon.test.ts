@@ -1,7 +1,10 @@
 import { cpSync, existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { Bus, ClientFactory } from '../../src/client';
+import { FileTransferState } from '../../src/spec';
 import { useLan } from '../client/dispatch/desktop';
+import { FileChannel } from '../examples/salut-like-cm/files/file-channel';
 import { User } from '../examples/salut-like-cm/user';
 import type { Host } from '../lab';
 import { ROOT } from '../support/project';
@@ -15,7 +18,7 @@ describeWithRelease('the released daemons', () => {
   let release: Awaited<ReturnType<typeof buildRelease>>;
   beforeAll(async () => (release = await buildRelease()), BUILD_TIMEOUT);
 
-  test("the link-local one chats with today's", async () => {
+  test("the link-local one exchanges messages and files with today's", async () => {
     const [one, two] = await Promise.all([lan().addHost('one'), lan().addHost('two')]);
     const [ada, bob] = await Promise.all([User.online(one, 'ada', {}, release.daemon), User.online(two, 'bob')]);
     await Promise.all([ada.sees(bob.id), bob.sees(ada.id)]);
@@ -23,6 +26,18 @@ describeWithRelease('the released daemons', () => {
     expect(await bob.receives()).toMatchObject([{ content: 'ping' }]);
     await bob.send(ada.id, 'pong');
     expect(await ada.receives()).toMatchObject([{ content: 'pong' }]);
+
+    for (const [from, to] of [
+      [ada, bob],
+      [bob, ada],
+    ]) {
+      const outgoing = await FileChannel.offer(from, from.connection, to.id, from.id.length);
+      const incoming = await FileChannel.offered(to);
+      const received = text(await incoming.accept());
+      (await outgoing.provide()).end(from.id);
+      expect(await received).toBe(from.id);
+      for (const each of [incoming, outgoing]) expect((await each.outcome())[0]).toBe(FileTransferState.Completed);
+    }
   });
 
   /** Runs the released `install`, then puts today's package where the release was. Returns the script's path. */

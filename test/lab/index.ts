@@ -1,6 +1,7 @@
 export { Avahi } from './avahi';
 export { AvahiBrowser, type ResolvedService } from './avahi-browser';
 export { AvahiService, type ServiceDescription, type Txt } from './avahi-service';
+export { capture } from './capture';
 export { describeWithPeers } from './describe-with-peers';
 export { Host, type HostOptions } from './host';
 export { Lan } from './lan';
