@@ -18,6 +18,7 @@ import { decodeInvitation, type Invitation } from './rooms/invitation';
 import { isRoomName, ROOM_NAME_RULE } from './rooms/room-name';
 import { ChatChannel } from './telepathy/chats/chat-channel';
 import { FileManager } from './telepathy/files/file-manager';
+import { KeysMixin } from './telepathy/keys/keys-mixin';
 import { RoomListChannel } from './telepathy/rooms/room-list-channel';
 import { RoomManager } from './telepathy/rooms/room-manager';
 import { Roster } from './telepathy/roster/roster';
@@ -47,6 +48,7 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     new ChannelManager({ type: ChannelType.RoomList, target: HandleType.None, channel: RoomListChannel }),
   );
   private readonly sugar: Sugar = new Sugar(this, this.rooms);
+  private readonly keys = this.use(new KeysMixin());
   private opened?: Network;
   private stored?: Keys;
   /** The verified contacts for whom a refused call has opened a chat. */
@@ -93,6 +95,7 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
       { changed: (name) => this.chats.lookUp(name)?.reviewKey(), blocked: (name) => this.warnOfBlock(name) },
       this.signal,
     );
+    this.keys.start(keys);
     this.sugar.start(this.network);
     this.roster.start();
     const selfId = await this.network.join(publishedName(this.parameters)).catch((error: unknown) => {
