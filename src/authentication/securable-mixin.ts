@@ -45,8 +45,9 @@ export class SecurableMixin extends ChannelMixin {
   /** Replaces the claim, for a channel that finds out in `opening`. Throws once the channel has been announced. */
   claim(security: Security): void {
     checkField('security', security, SECURITY);
-    if (this.#isAttached && (isOnBus(this.channel) || this.channel.signal.aborted))
+    if (this.#isOnBus || (this.#isAttached && this.channel.signal.aborted)) {
       throw new Error("a channel's security cannot change once clients have been told of it");
+    }
     this.#claimed = { encrypted: security.encrypted ?? false, verified: security.verified ?? false };
   }
 
@@ -60,7 +61,7 @@ export class SecurableMixin extends ChannelMixin {
       encrypted: this.encrypted && !!security.encrypted,
       verified: this.verified && !!security.verified,
     };
-    if (isOnBus(this.channel)) this.channel.reopen();
+    if (this.#isOnBus) this.channel.reopen();
   }
 
   /** Whether the claim would still be true if the channel carried something with this protection. */
@@ -74,6 +75,10 @@ export class SecurableMixin extends ChannelMixin {
     if (shortfall === undefined) return;
     const code = shortfall === 'encrypted' ? 'EncryptionNotAvailable' : 'EncryptionError';
     throw new TelepathyError(code, `this channel carries only what is ${shortfall}`);
+  }
+
+  get #isOnBus(): boolean {
+    return this.#isAttached && isOnBus(this.channel);
   }
 
   #shortfallOf(security: Security): keyof Security | undefined {

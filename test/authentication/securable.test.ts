@@ -1,8 +1,9 @@
 import { SecurableMixin } from '../../src';
 import { ChannelInterfaceSecurable as Securable } from '../../src/spec';
+import { checkBadOptions, checkBadValues } from '../support/bad-values';
 import { useRooms } from '../support/rooms';
 
-const { open } = useRooms();
+const { open, connect } = useRooms();
 
 test('nothing is claimed by default', async () => {
   const { remote } = await open(() => ({ security: new SecurableMixin() }));
@@ -41,9 +42,45 @@ test.each([
   else expect(() => security.check(actual)).not.toThrow();
 });
 
-test.each([null, 'yes', { encrypted: 'no' }, { encrypted: false, verified: 1 }])('%j is refused whole', (bad) => {
-  const security = new SecurableMixin({ encrypted: true });
-  expect(() => security.claim(bad as never)).toThrow('security');
-  expect(() => security.admits(bad as never)).toThrow('security');
+test('a claim can be lowered before there is a channel', () => {
+  const security = new SecurableMixin({ encrypted: true, verified: true });
+  security.reopenWith({ encrypted: true });
   expect([security.encrypted, security.verified]).toEqual([true, false]);
+});
+
+describe('a bad value throws, and changes nothing', () => {
+  const SAFE = { encrypted: true, verified: true };
+
+  test('in the constructor', () =>
+    checkBadOptions(SAFE, (security) => new SecurableMixin(security), {
+      use: ({ encrypted, verified }) => expect([typeof encrypted, typeof verified]).toEqual(['boolean', 'boolean']),
+      otherErrors: /^security: /,
+    }));
+
+  test.each(['claim', 'admits', 'reopenWith'] as const)('in %s, before the channel is announced', async (method) => {
+    const { session } = await open(() => ({}));
+    let mixin = new SecurableMixin();
+    await checkBadValues({
+      session,
+      reset: () => (mixin = new SecurableMixin(SAFE)),
+      read: async () => [mixin.encrypted, mixin.verified],
+      args: { security: { encrypted: true, verified: false } },
+      mutate: (security) => mixin[method](security),
+    });
+  });
+
+  test.each(['check', 'reopenWith'] as const)('in %s, on the bus', async (method) => {
+    const { session, connection } = await connect(() => ({ security: new SecurableMixin(SAFE) }));
+    let count = 0;
+    const openRoom = () => connection.rooms.ensure(connection.roomHandles.ensure(`room${count++}`));
+    let room = openRoom();
+    await checkBadValues({
+      session,
+      reset: () => (room = openRoom()),
+      read: () => session.at(room.objectPath).getAll(Securable),
+      args: { security: SAFE },
+      mutate: (security) => room.mixins.security[method](security),
+      otherErrors: /carries only/,
+    });
+  });
 });
