@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { isIPv6 } from 'node:net';
-import type { Party } from './data-security';
 import { MAX_HEADER_BYTES } from './limits';
 import { offeredName } from './offered-values';
+import type { Party } from './party';
 import { openPeerPort } from './peer-port';
 import { pump } from './pump';
 import type { TransferContext, Upload } from './transfer';

@@ -1,10 +1,10 @@
 import { Logger, messageOf, onAbort } from 'telepathy-ts';
 import { xml } from '../xmpp/element';
-import { locate, type Party } from './data-security';
 import { FILE_NS } from './features';
 import { httpServe } from './http-serve';
 import { CONFIRM_TIMEOUT } from './limits';
 import { encodeOobOffer } from './oob-offer';
+import { locate, type Party } from './party';
 import type { TransferContext, Upload } from './transfer';
 import { TransferError } from './transfer-error';
 import { within } from './within';
@@ -18,7 +18,7 @@ export async function sendOob(context: TransferContext, upload: Upload): Promise
   let sent: Promise<void> | undefined;
   let markRequested: (outcome: Promise<void>) => void;
   const served = new Promise<void>((resolve) => (markRequested = resolve));
-  const party = await locate(switchboard, contact, upload.key);
+  const party = await locate(switchboard, upload);
   const url = await httpServe(context, party, upload, (outcome) => markRequested((sent = outcome)));
   switchboard.security.check(contact, party.key);
 

@@ -1,10 +1,11 @@
 import { once } from 'node:events';
 import { createServer, isIP, type AddressInfo, type Socket } from 'node:net';
 import { Lifetime, Logger, onAbort } from 'telepathy-ts';
-import { Vestibule, type Party } from './data-security';
 import { KEEP_ALIVE_DELAY, MAX_CALLERS, MAX_HANDSHAKES, STEP_TIMEOUT } from './limits';
+import type { Party } from './party';
 import { PeerAddresses, withoutZone } from './peer-addresses';
 import type { TransferContext } from './transfer';
+import { Vestibule } from './vestibule';
 
 const log = new Logger('files');
 

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import type { Socket } from 'node:net';
 import { Logger, messageOf } from 'telepathy-ts';
 import { xml } from '../xmpp/element';
-import { locate } from './data-security';
 import { FILE_NS } from './features';
 import { CONFIRM_TIMEOUT, STEP_TIMEOUT } from './limits';
+import { locate } from './party';
 import { openPeerPort } from './peer-port';
 import { pump } from './pump';
 import { encodeSiOffer, namesBytestreams } from './si-offer';
@@ -15,10 +15,11 @@ import { within } from './within';
 
 const log = new Logger('files');
 
-/** libpurple's way. Nothing confirms the file but that the receiver hangs up with none of it unread. */
+/** libpurple's way, and only in the clear. Nothing confirms the file but that the receiver hangs up with none of it unread. */
 export async function sendSi(context: TransferContext, upload: Upload): Promise<void> {
   const { switchboard, clock } = context;
   const { contact, file, signal } = upload;
+  switchboard.security.check(contact, undefined);
   const sid = randomUUID();
   const offer = encodeSiOffer({ file, sid });
   // libpurple accepts under the iq's id but declines under the stream's, so the two are the same.
@@ -39,7 +40,7 @@ async function openBytestream(context: TransferContext, upload: Upload, sid: str
   const { contact, signal } = upload;
   const jid = context.contacts.ownName;
   let opened: Socket | undefined;
-  const party = await locate(context.switchboard, contact);
+  const party = await locate(context.switchboard, upload);
   const { host, port } = await openPeerPort(context, party, signal, (socket, claim) => {
     answerSocks5(socket, destinationOf(sid, jid, context.contacts.spellingOf(contact)), claim).then(
       () => (opened = socket),

@@ -6,6 +6,7 @@ import type { Clock } from '../scheduling/clock';
 import type { IqRequest } from '../xmpp/iq-router';
 import type { Features } from '../xmpp/peer-capabilities';
 import type { Switchboard } from '../xmpp/switchboard';
+import type { Terms } from './party';
 
 export interface TransferContext {
   readonly contacts: ContactManager;
@@ -24,11 +25,8 @@ export interface FileDescription {
 }
 
 /** A file for a contact. */
-export interface Upload {
-  readonly contact: string;
+export interface Upload extends Terms {
   readonly features: Features;
-  /** The contact's key, if the client has been promised encryption. */
-  readonly key?: string;
   readonly file: FileDescription & { readonly size: number };
   /** Called once, when the contact has accepted. Resolves to exactly `size` bytes, or `signal` aborts. */
   readonly read: () => Promise<Readable>;

@@ -15,6 +15,8 @@ export interface Handshake {
   readonly identity: Identity;
   /** The key that the other end must prove. */
   readonly expected: Fingerprint;
+  /** What the connection is for, if not an XMPP stream. It goes in ALPN, and the other end must name the same. */
+  readonly purpose?: string;
   readonly clock: Clock;
   /** Ends the handshake, but not the socket that it has given. */
   readonly signal: AbortSignal;
@@ -25,9 +27,16 @@ export interface Handshake {
  * @throws SendError unless the other end proves the expected key in time. The socket is then destroyed.
  */
 export async function secureSocket(socket: Socket, handshake: Handshake): Promise<TLSSocket> {
-  const { role, identity, expected, clock, signal } = handshake;
+  const { role, identity, expected, purpose, clock, signal } = handshake;
   // No authority vouches for these certificates. TLS shows that the other end holds the key, and we compare that key.
-  const options = { key: identity.key, cert: identity.cert, minVersion: 'TLSv1.3', rejectUnauthorized: false } as const;
+  const options = {
+    key: identity.key,
+    cert: identity.cert,
+    ca: [],
+    rejectUnauthorized: false,
+    minVersion: 'TLSv1.3',
+    ALPNProtocols: purpose === undefined ? undefined : [purpose],
+  } satisfies TlsOptions;
   const attempt = new Lifetime(signal);
   try {
     const secured = await new Promise<TLSSocket>((resolve, reject) => {
@@ -38,6 +47,9 @@ export async function secureSocket(socket: Socket, handshake: Handshake): Promis
       if (role === 'server') return serve(socket, options, resolve, reject);
       const client: TLSSocket = connect({ ...options, socket }, () => resolve(client)).on('error', reject);
     });
+    if ((secured.alpnProtocol || undefined) !== purpose) {
+      throw new SendError('tampered', 'the other end meant this connection for something else');
+    }
     const certificate = secured.getPeerX509Certificate();
     if (certificate && fingerprintOf(certificate) === expected) return secured;
     throw new SendError('tampered', 'the other end did not prove the key that is announced');

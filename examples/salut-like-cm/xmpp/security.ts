@@ -106,9 +106,15 @@ export class Security {
   }
 
   /** Runs TLS on a socket, as `secureSocket` does. */
-  async secure(socket: Socket, role: Role, expected: Fingerprint, signal: AbortSignal): Promise<TLSSocket> {
+  async secure(
+    socket: Socket,
+    role: Role,
+    expected: Fingerprint,
+    signal: AbortSignal,
+    purpose?: string,
+  ): Promise<TLSSocket> {
     if (!this.keys) throw new SendError('insecure', 'we have no key');
-    return secureSocket(socket, { role, identity: this.keys.identity, expected, clock: this.clock, signal });
+    return secureSocket(socket, { role, identity: this.keys.identity, expected, purpose, clock: this.clock, signal });
   }
 
   /** Records the key that a contact has now. A change is told only once, so call it when the user can be told. */

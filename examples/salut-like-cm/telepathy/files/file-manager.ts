@@ -51,8 +51,7 @@ export class FileManager extends ChannelManager<IncomingFileChannel | OutgoingFi
     }
 
     const target = this.connection.contactHandles.ensure(contact);
-    const claim = this.connection.network.switchboard.security.standingWith(contact, key);
-    const channel = this.add({ target }, (init) => new IncomingFileChannel(init, offer, claim));
+    const channel = this.add({ target }, (init) => new IncomingFileChannel(init, offer, key));
     const { transfer } = channel;
     this.hosts.set(channel, host);
     return {

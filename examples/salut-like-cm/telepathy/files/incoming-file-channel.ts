@@ -1,5 +1,6 @@
-import { BaseChannel, IncomingFileMixin, SecurableMixin, type ChannelInit, type Security } from 'telepathy-ts';
+import { BaseChannel, IncomingFileMixin, SecurableMixin, type ChannelInit } from 'telepathy-ts';
 import { holdGcHeadroom } from '../../files/gc-headroom';
+import { onLapse } from '../../files/party';
 import type { Offer } from '../../files/transfer';
 import { fileErrorOf } from './file-error-of';
 import type { FileConnection } from './outgoing-file-channel';
@@ -9,9 +10,11 @@ export class IncomingFileChannel extends BaseChannel<FileConnection> {
   readonly transfer: IncomingFileMixin;
   accepted = false;
 
-  constructor(init: ChannelInit, offer: Offer, security: Security) {
+  /** @param key - What the stream that carried the offer has proved. */
+  constructor(init: ChannelInit, offer: Offer, key: string | undefined) {
     super(init);
-    this.use(new SecurableMixin(security));
+    const { security } = this.connection.network.switchboard;
+    this.use(new SecurableMixin(security.standingWith(this.targetId, key)));
     this.transfer = this.use(
       new IncomingFileMixin(offer.file, {
         metadata: true,
@@ -24,5 +27,7 @@ export class IncomingFileChannel extends BaseChannel<FileConnection> {
         decline: () => offer.decline(),
       }),
     );
+    const { transfer, targetId: contact } = this;
+    onLapse(security, { contact, key }, transfer.signal, (why) => transfer.cancel(fileErrorOf(why)));
   }
 }

@@ -1,5 +1,6 @@
 import { BaseChannel, OutgoingFileMixin, SecurableMixin, TelepathyError, type ChannelConnection } from 'telepathy-ts';
 import { chooseSender } from '../../files/choose-sender';
+import { onLapse } from '../../files/party';
 import type { Upload } from '../../files/transfer';
 import type { Network } from '../../network/network';
 import { systemClock } from '../../scheduling/clock';
@@ -42,6 +43,7 @@ export class OutgoingFileChannel extends BaseChannel<FileConnection> {
 
   private async send(upload: Upload): Promise<void> {
     const { contacts, switchboard } = this.connection.network;
+    onLapse(switchboard.security, upload, upload.signal, (why) => this.transfer.cancel(fileErrorOf(why)));
     await chooseSender(upload.features, upload.file, upload.key)({ contacts, switchboard, clock: systemClock }, upload);
   }
 }

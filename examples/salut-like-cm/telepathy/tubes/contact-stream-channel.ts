@@ -44,7 +44,7 @@ export class ContactStreamChannel extends BaseChannel<ContactStreamConnection> {
       ),
     );
     if (!incoming) return;
-    this.promise(incoming.key);
+    this.holdTo(incoming.key);
     this.tie(incoming);
   }
 
@@ -52,14 +52,15 @@ export class ContactStreamChannel extends BaseChannel<ContactStreamConnection> {
     const features = await this.connection.network.capabilities.settled(this.targetId, this.signal);
     if (!features) throw new TelepathyError('Offline', `${this.targetId} is offline`);
     try {
-      this.promise(this.connection.network.switchboard.security.keyFor(this.targetId));
+      this.holdTo(this.connection.network.switchboard.security.keyFor(this.targetId));
     } catch (error) {
       throw telepathyErrorOf(error);
     }
     if (!features.has(TUBES_NS)) throw new TelepathyError('NotCapable', `${this.targetId} cannot take tubes`);
   }
 
-  private promise(key: string | undefined): void {
+  /** Clients are told how well the key protects the tube, so no other will do afterwards. */
+  private holdTo(key: string | undefined): void {
     this.key = key;
     this.securable.claim(this.connection.network.switchboard.security.standingWith(this.targetId, key));
   }

@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto';
 import type { Duplex } from 'node:stream';
 import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
 import type { VariantMap } from 'telepathy-ts/spec';
+import { onLapse, type Terms } from '../../files/party';
 import type { TransferContext } from '../../files/transfer';
 import { TransferError } from '../../files/transfer-error';
 import { Budget } from '../../scheduling/budget';
@@ -19,16 +20,13 @@ const log = new Logger('tubes');
 
 /** A stream tube between us and one contact. */
 export interface ContactTube {
-  /** Aborts when the tube is over: either side has closed or declined it, or the contact has gone. */
+  /** Aborts when the tube is over: either side has closed or declined it, the contact has gone, or its terms have lapsed. */
   readonly signal: AbortSignal;
   /** Ends the tube and tells the contact. Safe to repeat. */
   close(): void;
 }
 
-export interface IncomingTube extends ContactTube {
-  readonly contact: string;
-  /** The key that the offer came under, which every connection must prove. */
-  readonly key?: string;
+export interface IncomingTube extends ContactTube, Terms {
   readonly service: string;
   readonly parameters: VariantMap;
   accept(): void;
@@ -36,10 +34,7 @@ export interface IncomingTube extends ContactTube {
   connect(signal: AbortSignal): Promise<Duplex>;
 }
 
-export interface OutgoingTube {
-  readonly contact: string;
-  /** The contact's key, if the client has been promised encryption. */
-  readonly key?: string;
+export interface OutgoingTube extends Terms {
   readonly service: string;
   readonly parameters: VariantMap;
   accepted(): void;
@@ -68,12 +63,12 @@ export class ContactTubes {
   /** Resolves once the offer is on its way. `signal` closes the tube. */
   async offer(outgoing: OutgoingTube, signal: AbortSignal): Promise<ContactTube> {
     const { contact, service, parameters } = outgoing;
-    const party = await this.links.locate(contact, outgoing.key);
+    const party = await this.links.locate(outgoing);
     let id: number;
     do id = randomInt(1, 2 ** 31);
     while (this.find(contact, id));
 
-    const life = this.add(contact, id);
+    const life = this.add(outgoing, id);
     let offer: Element;
     try {
       takeShare(this.outgoing, this.context.contacts.hostOf(contact), 'tubes to contacts', life.signal);
@@ -116,12 +111,12 @@ export class ContactTubes {
   private offered({ contact, key, payload }: IqRequest): Promise<void> {
     const { id, service, parameters, port } = decodeContactOffer(payload);
     if (this.find(contact, id)) throw new StanzaError('conflict', { text: 'that id is in use' });
-    const life = this.add(contact, id);
+    const life = this.add({ contact, key }, id);
     const close = (): void => this.close(contact, id, life);
     const connect = async (signal: AbortSignal): Promise<Duplex> => {
-      const party = await this.links.locate(contact, key);
+      const party = await this.links.locate({ contact, key });
       this.links.reserve(contact, signal);
-      return this.links.dial({ ...party, key }, port, signal);
+      return this.links.dial(party, port, signal);
     };
     return new Promise((accept, refuse) => {
       try {
@@ -135,11 +130,14 @@ export class ContactTubes {
     });
   }
 
-  private add(contact: string, id: number): Lifetime {
-    const tube = { contact, id, life: new Lifetime(this.signal) };
+  private add(terms: Terms, id: number): Lifetime {
+    const { contact } = terms;
+    const life = new Lifetime(this.signal);
+    const tube = { contact, id, life };
     this.tubes.add(tube);
-    onAbort(tube.life.signal, () => this.tubes.delete(tube));
-    return tube.life;
+    onAbort(life.signal, () => this.tubes.delete(tube));
+    onLapse(this.context.switchboard.security, terms, life.signal, () => this.close(contact, id, life));
+    return life;
   }
 
   private find(contact: string, id: number): Lifetime | undefined {

@@ -3,11 +3,13 @@ import { createServer, type AddressInfo, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { Logger, onAbort } from 'telepathy-ts';
 import { connectOnLink } from '../../dns-sd/links/connect';
-import { locate, secureCall, Vestibule, type Party } from '../../files/data-security';
 import { holdGcHeadroom } from '../../files/gc-headroom';
 import { KEEP_ALIVE_DELAY, STEP_TIMEOUT } from '../../files/limits';
+import { locate, onLapse, type Party, type Terms } from '../../files/party';
 import { PeerAddresses } from '../../files/peer-addresses';
+import { secureCall } from '../../files/secure-link';
 import type { TransferContext } from '../../files/transfer';
+import { Vestibule } from '../../files/vestibule';
 import { within } from '../../files/within';
 import { Budget } from '../../scheduling/budget';
 import { MAX_CONNECTIONS, MAX_HANDSHAKES } from './limits';
@@ -31,20 +33,21 @@ export class DataLinks {
     takeShare(this.budget, this.context.contacts.hostOf(contact), 'connections through tubes', signal);
   }
 
-  /** Rejects with a `SendError` if the contact cannot be reached, or not under the `promised` key. */
-  locate(contact: string, promised?: string): Promise<Party> {
-    return locate(this.context.switchboard, contact, promised);
+  /** Rejects with a `SendError` if the contact cannot be reached, or not on these terms. */
+  locate(terms: Terms): Promise<Party> {
+    return locate(this.context.switchboard, terms);
   }
 
   /** A peer chooses only the port. The address and the key are those of their XMPP stream. `signal` owns the connection. */
-  async dial({ contact, localAddress, remoteAddress, key }: Party, port: number, signal: AbortSignal): Promise<Duplex> {
+  async dial(party: Party, port: number, signal: AbortSignal): Promise<Duplex> {
+    const { contact, localAddress, remoteAddress, key } = party;
     const { security } = this.context.switchboard;
     signal.throwIfAborted();
     security.check(contact, key);
     // From the address that they know us by, which need not be the one that the kernel would pick.
     const socket = connectOnLink({ ...TCP, host: remoteAddress, port, localAddress });
     onAbort(signal, () => socket.destroy());
-    this.adopt(contact, socket);
+    this.adopt(party, socket);
     const patience = { clock: this.context.clock, timeout: STEP_TIMEOUT, signal };
     await within(patience, `answer from ${contact}`, once(socket, 'connect', { signal }));
     return key === undefined ? socket : secureCall(security, socket, key, signal);
@@ -63,7 +66,7 @@ export class DataLinks {
     const theirs = new PeerAddresses(this.context.contacts, contact, remoteAddress);
     const server = createServer(TCP, (socket) => {
       if (signal.aborted || !theirs.includes(socket.remoteAddress ?? '')) socket.destroy();
-      else vestibule.enter(this.adopt(contact, socket), party, signal, called);
+      else vestibule.enter(this.adopt(party, socket), party, signal, called);
     });
     server.on('error', (error) => log.debug(`the port for ${contact} failed: ${error.message}`));
     await once(server.listen({ port: 0, signal }), 'listening', { signal });
@@ -79,9 +82,11 @@ export class DataLinks {
     return shared.vestibule;
   }
 
-  private adopt(contact: string, socket: Socket): Socket {
-    holdGcHeadroom(undefined, untilClose(socket));
-    return socket.on('error', (error) => log.debug(`a connection with ${contact} broke: ${error.message}`));
+  private adopt(party: Party, socket: Socket): Socket {
+    const open = untilClose(socket);
+    holdGcHeadroom(undefined, open);
+    onLapse(this.context.switchboard.security, party, open, (why) => socket.destroy(why));
+    return socket.on('error', (error) => log.debug(`a connection with ${party.contact} broke: ${error.message}`));
   }
 }
 

@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { Duplex } from 'node:stream';
 import { Lifetime, Logger, messageOf, onAbort } from 'telepathy-ts';
 import { foldCase } from '../../dns-sd/names';
-import type { Party } from '../../files/data-security';
 import { STEP_TIMEOUT } from '../../files/limits';
+import type { Party } from '../../files/party';
 import type { TransferContext } from '../../files/transfer';
 import { TransferError } from '../../files/transfer-error';
 import { within } from '../../files/within';
@@ -71,12 +71,14 @@ export class RoomStreams {
 
   /** Connects through another's tube. `signal` owns the connection, and must abort when that is over or has failed. */
   async connect({ id, initiator, room }: SharedTube, signal: AbortSignal): Promise<Duplex> {
-    const { iq } = this.context.switchboard;
-    const party = await this.links.locate(initiator);
+    const { switchboard } = this.context;
+    const party = { contact: initiator, ...(await switchboard.route(initiator)) };
     this.links.reserve(initiator, signal);
     const sid = randomUUID();
     const request = encodeStreamRequest({ sid, room: room.name, tube: id });
-    if (!isStreamAcceptance(await iq.request(initiator, 'set', request, { timeout: STEP_TIMEOUT, signal }))) {
+    if (
+      !isStreamAcceptance(await switchboard.iq.request(initiator, 'set', request, { timeout: STEP_TIMEOUT, signal }))
+    ) {
       throw new TransferError('failed', `${initiator} chose a method that was not offered`);
     }
     return this.awaitCall(party, sid, signal);

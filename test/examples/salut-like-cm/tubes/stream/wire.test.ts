@@ -63,7 +63,7 @@ describe('in a room', () => {
     expect([await ask(bob, 'ada', request()), await ask(bob, 'ada', request())]).toEqual(['result', 'result']);
     for (let count = 0; count < 2; count++) {
       const call = gate<Duplex>();
-      const port = await links.listen(await links.locate('ada'), life.signal, call.open);
+      const port = await links.listen(await links.locate({ contact: 'ada' }), life.signal, call.open);
       void ask(bob, 'ada', stanzas.encodeDirections({ sid: '7', port }, 'elsewhere.invalid'));
       const link = await call.passed;
       expect(await echoed(link)).toBe('hi');

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { PassThrough, type Duplex } from 'node:stream';
+import { PassThrough, pipeline, type Duplex } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { FILE_NS } from '../../../../examples/salut-like-cm/files/features';
 import { httpFetch } from '../../../../examples/salut-like-cm/files/http-fetch';
@@ -11,13 +11,14 @@ import { MAX_HANDSHAKES } from '../../../../examples/salut-like-cm/files/limits'
 import { decodeOobOffer } from '../../../../examples/salut-like-cm/files/oob-offer';
 import { OobReceiver } from '../../../../examples/salut-like-cm/files/oob-receiver';
 import { sendOob } from '../../../../examples/salut-like-cm/files/oob-sender';
+import { secureCall } from '../../../../examples/salut-like-cm/files/secure-link';
 import { encodeSiOffer } from '../../../../examples/salut-like-cm/files/si-offer';
 import { SiReceiver } from '../../../../examples/salut-like-cm/files/si-receiver';
 import { openKeys } from '../../../../examples/salut-like-cm/keys/open-keys';
 import { fileErrorOf } from '../../../../examples/salut-like-cm/telepathy/files/file-error-of';
 import { DataLinks } from '../../../../examples/salut-like-cm/tubes/stream/data-links';
 import { Lifetime, onAbort } from '../../../../src';
-import { user } from '../xmpp/loopback';
+import { callee, user } from '../xmpp/loopback';
 import { callPort, contextOf, nextRequest, oobOffer, type Peer } from './peers';
 
 let life: Lifetime;
@@ -35,6 +36,8 @@ async function keyed(name: string, required = false) {
   stores.push(keys.known);
   return { ...peer, known: keys.known, key: keys.identity.fingerprint };
 }
+
+type Keyed = Awaited<ReturnType<typeof keyed>>;
 
 /** Eve has a key of her own, and the same address as everyone. */
 async function scene(adaRequires: boolean) {
@@ -66,7 +69,7 @@ function send(from: Peer, key: string | undefined) {
 async function intrude(caller: Peer, port: number, serversKey: string, request: string) {
   const socket = connect({ host: '127.0.0.1', port }).on('error', () => undefined);
   await once(socket, 'connect');
-  const secure = await caller.board.security.secure(socket, 'client', serversKey, life.signal);
+  const secure = await secureCall(caller.board.security, socket, serversKey, life.signal);
   let heard = '';
   secure.on('data', (bytes) => (heard += bytes)).write(request);
   await new Promise((closed) => secure.on('close', closed));
@@ -96,7 +99,7 @@ describe('a file', () => {
 
   run("is not fetched from a port that has another's key", async ({ ada, bob, eve }) => {
     eve.discover(bob).update({ 'tls-key': bob.key });
-    const party = await new DataLinks(contextOf(bob)).locate('ada');
+    const party = await new DataLinks(contextOf(bob)).locate({ contact: 'ada', key: ada.key });
     const heard = jest.fn();
     const called = (link: Duplex) => link.on('data', heard).on('end', () => link.destroy());
     const port = await new DataLinks(contextOf(eve)).listen(
@@ -105,7 +108,6 @@ describe('a file', () => {
       called,
     );
     const offer = decodeOobOffer(oobOffer(`https://127.0.0.1:${port}/1/f`), 'https');
-    expect(party.key).toBe(ada.key);
     expect(await outcomeOf(httpFetch(contextOf(bob), party, offer, life.signal))).toBe('EncryptionError');
     expect(heard).not.toHaveBeenCalled();
   });
@@ -150,11 +152,11 @@ describe('a file', () => {
 });
 
 describe("a tube's port", () => {
-  async function echoingPort(ada: Peer, bob: Peer) {
+  async function echoingPort(ada: Keyed, bob: Keyed) {
     const [adas, bobs] = [new DataLinks(contextOf(ada)), new DataLinks(contextOf(bob))];
     const called = jest.fn((link: Duplex) => (onAbort(life.signal, () => link.destroy()), link.pipe(link)));
-    const port = await adas.listen(await adas.locate('bob'), life.signal, called);
-    const party = await bobs.locate('ada');
+    const port = await adas.listen(await adas.locate({ contact: 'bob', key: bob.key }), life.signal, called);
+    const party = await bobs.locate({ contact: 'ada', key: ada.key });
     return { port, called, dial: () => bobs.dial(party, port, life.signal) };
   }
 
@@ -168,6 +170,36 @@ describe("a tube's port", () => {
     expect(called).not.toHaveBeenCalled();
     expect(await text((await dial()).end('hi'))).toBe('hi');
     expect(called).toHaveBeenCalledTimes(1);
+  });
+
+  run('takes no connection that was meant for another port, or for a stream', async ({ ada, bob }) => {
+    const { port, called } = await echoingPort(ada, bob);
+    const detour = await callee(
+      'detour',
+      (socket) => void pipeline(socket, connect(port, '127.0.0.1'), socket, () => {}),
+    );
+    const links = new DataLinks(contextOf(bob));
+    const party = await links.locate({ contact: 'ada', key: ada.key });
+    expect(await outcomeOf(links.dial(party, detour.port, life.signal))).toBe('EncryptionError');
+
+    const socket = connect(port, '127.0.0.1');
+    await once(socket, 'connect');
+    const asStream = await bob.board.security.secure(socket, 'client', ada.key, life.signal);
+    await new Promise((closed) => asStream.resume().on('close', closed));
+    expect(called).not.toHaveBeenCalled();
+  });
+
+  run('loses its connections when the key that they proved is gone', async ({ ada, bob, bobsService }) => {
+    const { called, dial } = await echoingPort(ada, bob);
+    const link = await dial();
+    link.write('hi');
+    await once(link, 'data');
+    bobsService.update({ status: 'avail' });
+    const served = called.mock.calls[0][0];
+    await Promise.all(
+      [link, served].map((each) => new Promise((closed) => each.on('end', closed).on('close', closed))),
+    );
+    expect(served.destroyed).toBe(true);
   });
 
   run('stops taking a key that the contact no longer has', async ({ ada, bob, eve, bobsService }) => {
