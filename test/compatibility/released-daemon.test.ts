@@ -1,10 +1,8 @@
 import { cpSync, existsSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { text } from 'node:stream/consumers';
 import { Bus, ClientFactory } from '../../src/client';
-import { FileTransferState } from '../../src/spec';
 import { useLan } from '../client/dispatch/desktop';
-import { FileChannel } from '../examples/salut-like-cm/files/file-channel';
+import { sendFile } from '../examples/salut-like-cm/exchanges';
 import { User } from '../examples/salut-like-cm/user';
 import type { Host } from '../lab';
 import { ROOT } from '../support/project';
@@ -27,17 +25,8 @@ describeWithRelease('the released daemons', () => {
     await bob.send(ada.id, 'pong');
     expect(await ada.receives()).toMatchObject([{ content: 'pong' }]);
 
-    for (const [from, to] of [
-      [ada, bob],
-      [bob, ada],
-    ]) {
-      const outgoing = await FileChannel.offer(from, from.connection, to.id, from.id.length);
-      const incoming = await FileChannel.offered(to);
-      const received = text(await incoming.accept());
-      (await outgoing.provide()).end(from.id);
-      expect(await received).toBe(from.id);
-      for (const each of [incoming, outgoing]) expect((await each.outcome())[0]).toBe(FileTransferState.Completed);
-    }
+    await sendFile(ada, bob, 'from the release');
+    await sendFile(bob, ada, 'to the release');
   });
 
   /** Runs the released `install`, then puts today's package where the release was. Returns the script's path. */

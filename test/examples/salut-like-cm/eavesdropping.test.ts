@@ -1,21 +1,23 @@
+import { once } from 'node:events';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { encodeContactOffer } from '../../../examples/salut-like-cm/tubes/stream/stanzas';
 import { HandleType } from '../../../src';
 import { wrapProperties } from '../../../src/bus/variants';
-import { ChannelInterfaceGroup as Group, ChannelInterfaceSecurable as Securable } from '../../../src/spec';
-import { ChannelTypeFileTransfer as FileTransfer, ChannelTypeStreamTube as StreamTube } from '../../../src/spec';
-import { ConnectionInterfaceRequests as Requests, FileTransferState, type ChannelDetails } from '../../../src/spec';
-import { dial, UNIX } from '../../file-transfer/transfers';
-import { capture, describeWithPeers, Lan, type Host } from '../../lab';
+import { ChannelInterfaceSecurable as Securable, ChannelTypeFileTransfer as FileTransfer } from '../../../src/spec';
+import { Avahi, capture, describeWithPeers, Lan, type Host } from '../../lab';
 import { BUILD_TIMEOUT, buildRelease, describeWithRelease } from '../../support/released';
-import { streamRequest, useListeners } from '../../tubes/stream-tubes';
-import { FileChannel } from './files/file-channel';
-import { DAEMON, plain, User } from './user';
+import { useListeners } from '../../tubes/stream-tubes';
+import { acceptTube, meetIn, offerTube, sendFile } from './exchanges';
+import { DAEMON, User } from './user';
+import { header } from './xmpp/loopback';
 
+/** Each is found by some test here, so that not finding it means something. */
 const SECRETS = {
   message: 'meet-me-at-the-mill',
   fileName: 'plans-of-the-mill',
-  fileSize: 'size="4321"',
+  offeredSize: 'size="4321"',
+  servedSize: 'Content-Length: 4321',
   file: 'the-key-is-under-the-mat',
   service: 'x-mill-wheel',
   tubeData: 'turn-it-twice',
@@ -26,22 +28,23 @@ const IN_THE_CLEAR = { Encrypted: false, Verified: false };
 const { listen } = useListeners();
 let lan: Lan;
 
-/** Ada and Bob, with a tap on the cable between them from before they go online. */
-async function overheard(bobsDaemon = DAEMON) {
+/** Two hosts, with a tap on the cable between them from before anyone goes online. */
+async function tapped() {
   const [one, two] = await Promise.all([lan.addHost('one'), lan.addHost('two')]);
   const stop = await capture(one, two);
-  const [ada, bob] = await Promise.all([User.online(one, 'ada'), User.online(two, 'bob', {}, bobsDaemon)]);
-  await Promise.all([ada.sees(bob.id), bob.sees(ada.id)]);
   async function leaks() {
     const frames = await stop();
+    expect(frames.includes('<stream:stream')).toBe(true);
     return Object.entries(SECRETS).flatMap(([what, secret]) => (frames.includes(secret) ? [what] : []));
   }
-  return { one, ada, bob, leaks };
+  return { one, two, leaks };
 }
 
-async function announced(user: User, fits: (properties: Record<string, unknown>) => boolean) {
-  const find = ([all]: readonly unknown[]) => (all as ChannelDetails[]).find(([, each]) => fits(plain(each)));
-  return user.at(find(await user.wire.waitFor('NewChannels', (args) => find(args) !== undefined))![0]);
+async function overheard(bobsDaemon = DAEMON) {
+  const { one, two, leaks } = await tapped();
+  const [ada, bob] = await Promise.all([User.online(one, 'ada'), User.online(two, 'bob', {}, bobsDaemon)]);
+  await Promise.all([ada.sees(bob.id), bob.sees(ada.id)]);
+  return { one, ada, bob, leaks };
 }
 
 async function chat(from: User, to: User) {
@@ -49,28 +52,21 @@ async function chat(from: User, to: User) {
   expect(await to.receives()).toMatchObject([{ content: SECRETS.message }]);
 }
 
-async function sendFile(from: User, to: User) {
-  const content = ''.padEnd(4321, SECRETS.file);
+function sendSecretFile(from: User, to: User) {
   const name = wrapProperties(FileTransfer, { Filename: SECRETS.fileName }, { qualified: true });
-  const outgoing = await FileChannel.offer(from, from.connection, to.id, content.length, name);
-  const incoming = await FileChannel.offered(to);
-  const received = text(await incoming.accept());
-  (await outgoing.provide()).end(content);
-  expect(await received).toBe(content);
-  for (const channel of [incoming, outgoing]) expect((await channel.outcome())[0]).toBe(FileTransferState.Completed);
-  return [outgoing.remote, incoming.remote];
+  return sendFile(from, to, ''.padEnd(4321, SECRETS.file), name);
 }
 
 /** The answer comes after the guest has ended their direction. */
+async function echoThroughTube(guest: User) {
+  const { channel, connect } = await acceptTube(guest, SECRETS.service);
+  expect(await text((await connect()).end(SECRETS.tubeData))).toBe(SECRETS.tubeData);
+  return channel;
+}
+
 async function useTube(host: Host, from: User, to: User, target = to.id, type = HandleType.Contact) {
   const { address } = await listen((socket) => socket.pipe(socket), { path: join(host.home, 'echo') });
-  const request = streamRequest(target, SECRETS.service, type);
-  const offered = from.at((await from.connection.call(Requests, 'CreateChannel', [request]))[0]);
-  await offered.call(StreamTube, 'Offer', [0, address, 0, {}]);
-  const accepted = await announced(to, ({ Service }) => Service === SECRETS.service);
-  const socket = await dial(await accepted.call(StreamTube, 'Accept', [...UNIX]), { allowHalfOpen: true });
-  expect(await text(socket.end(SECRETS.tubeData))).toBe(SECRETS.tubeData);
-  return [offered, accepted];
+  return [await offerTube(from, target, SECRETS.service, address, type), await echoThroughTube(to)];
 }
 
 describeWithPeers(['python3-dbus'], 'one who captures the link', () => {
@@ -80,17 +76,16 @@ describeWithPeers(['python3-dbus'], 'one who captures the link', () => {
   test('finds nothing of a message, a file or a tube between two of our daemons', async () => {
     const { one, ada, bob, leaks } = await overheard();
     await chat(ada, bob);
-    const channels = [...(await sendFile(ada, bob)), ...(await useTube(one, ada, bob))];
-    for (const channel of channels) expect(await channel.getAll(Securable)).toEqual(ENCRYPTED);
+    await chat(bob, ada);
+    const files = [...(await sendSecretFile(ada, bob)), ...(await sendSecretFile(bob, ada))];
+    const tubes = await useTube(one, ada, bob);
+    for (const channel of [...files, ...tubes]) expect(await channel.getAll(Securable)).toEqual(ENCRYPTED);
     expect(await leaks()).toEqual([]);
   });
 
   test("finds the offer of a room's tube, but not its data", async () => {
     const { one, ada, bob, leaks } = await overheard();
-    const { handle } = await ada.contact(bob.id);
-    await (await ada.open('games', HandleType.Room)).call(Group, 'AddMembers', [[handle], '']);
-    const room = await announced(bob, ({ TargetID }) => TargetID === 'games');
-    await room.call(Group, 'AddMembers', [[await room.get(Group, 'SelfHandle')], '']);
+    await meetIn('games', ada, bob);
     const channels = await useTube(one, ada, bob, 'games', HandleType.Room);
     for (const channel of channels) expect(await channel.getAll(Securable)).toEqual(IN_THE_CLEAR);
     expect(await leaks()).toEqual(['service']);
@@ -103,9 +98,27 @@ describeWithPeers(['python3-dbus'], 'one who captures the link', () => {
     test('finds the message and the file, and our channels do not claim otherwise', async () => {
       const { ada, bob, leaks } = await overheard(released);
       await chat(ada, bob);
-      const [[outgoing], [, incoming]] = [await sendFile(ada, bob), await sendFile(bob, ada)];
+      const [[outgoing], [, incoming]] = [await sendSecretFile(ada, bob), await sendSecretFile(bob, ada)];
       for (const channel of [outgoing, incoming]) expect(await channel.getAll(Securable)).toEqual(IN_THE_CLEAR);
-      expect(await leaks()).toEqual(['message', 'fileName', 'fileSize', 'file']);
+      expect(await leaks()).toEqual(['message', 'fileName', 'offeredSize', 'servedSize', 'file']);
+    });
+  });
+
+  describeWithPeers(['avahi-daemon'], 'to a peer who has tubes but no key', () => {
+    test('finds the tube, and our channel does not claim otherwise', async () => {
+      const { one, two, leaks } = await tapped();
+      const [ada, avahi, echo] = await Promise.all([User.online(one, 'ada'), Avahi.start(two), two.listen()]);
+      echo.on('connection', (socket) => socket.pipe(socket));
+      await avahi.publish({ name: 'bob@two', port: (await two.listen()).port, txt: { status: 'avail' } });
+      await ada.sees('bob@two');
+
+      const stream = await two.dial(one.address, (await (await avahi.browse()).find(ada.id)).port);
+      stream.write(header(`from="bob@two" to="${ada.id}"`));
+      await once(stream, 'data');
+      const offer = encodeContactOffer({ id: 1, service: SECRETS.service, parameters: {}, port: echo.port });
+      stream.write(`<iq type="set" id="1">${offer}</iq>`);
+      expect(await (await echoThroughTube(ada)).getAll(Securable)).toEqual(IN_THE_CLEAR);
+      expect(await leaks()).toEqual(['service', 'tubeData']);
     });
   });
 });

@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { HandleType } from '../../../../../src';
-import { Channel, ChannelInterfaceGroup as Group, ChannelTypeStreamTube as StreamTube } from '../../../../../src/spec';
-import { ConnectionInterfaceRequests as Requests, Variant, type VariantMap } from '../../../../../src/spec';
+import { Channel, ChannelTypeStreamTube as StreamTube } from '../../../../../src/spec';
+import { ConnectionInterfaceRequests as Requests, Variant } from '../../../../../src/spec';
 import { dial, UNIX } from '../../../../file-transfer/transfers';
 import { Lan } from '../../../../lab';
 import { streamRequest, useListeners } from '../../../../tubes/stream-tubes';
-import { plain, User } from '../../user';
+import { announced, meetIn } from '../../exchanges';
+import { User } from '../../user';
 
 const { listen } = useListeners();
 let lan: Lan;
@@ -23,23 +24,13 @@ test.each([
   const [ada, bob] = await Promise.all([User.online(one, 'ada'), User.online(two, 'bob')]);
   await Promise.all([ada.sees(bob.id), bob.sees(ada.id)]);
   const { handle } = await ada.contact(bob.id);
-  async function announced(accepts: (properties: Record<string, unknown>) => unknown) {
-    const find = ([all]: readonly unknown[]) =>
-      (all as [string, VariantMap][]).find(([, each]) => accepts(plain(each)));
-    const [path] = find(await bob.wire.waitFor('NewChannels', (args) => find(args) !== undefined))!;
-    return bob.at(path);
-  }
-  if (target === 'Room') {
-    await (await ada.open('games', HandleType.Room)).call(Group, 'AddMembers', [[handle], '']);
-    const room = await announced(({ TargetID }) => TargetID === 'games');
-    await room.call(Group, 'AddMembers', [[await room.get(Group, 'SelfHandle')], '']);
-  }
+  if (target === 'Room') await meetIn('games', ada, bob);
 
   const { address } = await listen((socket) => socket.pipe(socket), { path: join(one.home, 'echo') });
   const request = streamRequest(target === 'Room' ? 'games' : bob.id, 'echo', HandleType[target]);
   const offered = ada.at((await ada.connection.call(Requests, 'CreateChannel', [request]))[0]);
   await offered.call(StreamTube, 'Offer', [0, address, 0, { n: new Variant('u', 7) }]);
-  const accepted = await announced(({ Service }) => Service === 'echo');
+  const accepted = await announced(bob, ({ Service }) => Service === 'echo');
   const socket = await dial(await accepted.call(StreamTube, 'Accept', [...UNIX]));
   socket.write('hi');
   expect(String(await once(socket, 'data'))).toBe('hi');
