@@ -10,6 +10,8 @@ import {
   Channel,
   ChannelInterfaceGroup,
   ChannelType,
+  ChannelTypeServerAuthentication,
+  ChannelTypeServerTLSConnection,
   Connection,
   ConnectionInterfaceRequests as Requests,
   ConnectionManager,
@@ -26,6 +28,11 @@ import { UsageError } from '../command';
 import { DAEMON, isRefusal, unlessRefused, type Probe, type Target } from './probe';
 import { Blocked, Skip } from './rule';
 import { shortName } from './spec-interfaces';
+
+const PROMPTS: ReadonlyMap<string | undefined, string> = new Map([
+  [ChannelTypeServerAuthentication.name, 'for a password'],
+  [ChannelTypeServerTLSConnection.name, "whether to trust the server's certificate"],
+]);
 
 /** What the user asked to have checked. */
 export interface Subject {
@@ -152,7 +159,7 @@ export class Trial {
     }
     const { value: properties } = await probe.getAll(connection, Connection);
     if (outcome) return { ...connection, properties };
-    if (properties.Status === ConnectionStatus.Connecting) throw new Blocked('it was still connecting at the timeout');
+    if (properties.Status === ConnectionStatus.Connecting) throw new Blocked(this.#whyStillConnecting(connection));
     throw new Error(`no StatusChanged told how Connect ended, and Status is ${properties.Status}`);
   });
 
@@ -279,6 +286,16 @@ export class Trial {
     });
     this.#connections.clear();
     return (await Promise.all(left)).flat();
+  }
+
+  #whyStillConnecting(connection: LiveConnection): string {
+    const prompts = this.probe
+      .heard(connection, Requests, 'NewChannels', connection.madeAt)
+      .flatMap(({ value: [channels] }) => channels)
+      .map(([, details]) => unwrapProperties(Channel, details, { qualified: true }).ChannelType)
+      .flatMap((type) => PROMPTS.get(type) ?? []);
+    const prompt = prompts.at(-1);
+    return prompt ? `it asks ${prompt}, and the check answers no prompts` : 'it was still connecting at the timeout';
   }
 
   async #listen(name: string): Promise<string> {

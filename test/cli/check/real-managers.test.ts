@@ -67,6 +67,12 @@ describeWithPeers(['ngircd'], 'the IRC CM', () => {
   test('is not blamed for a server that is down', async () => {
     expect(await check('irc', ...IRC)).toMatchObject({ status: 3, violations: {} });
   });
+
+  test('is not blamed for a prompt, which is named', async () => {
+    const program = host.start([...CHECK, 'irc', ...IRC, 'password-prompt=true', '--timeout', '5']);
+    expect(await program.exited).toBe(3);
+    expect(program.stdout).toMatch(/^skipped +connect +it asks for a password/m);
+  });
 });
 
 describeWithPeers(['ngircd', 'telepathy-idle', 'telepathy-haze'], 'managers written in C', () => {
