@@ -5,8 +5,7 @@ import { onAbort } from '../../lifetime/lifetime';
 import { Logger, messageOf } from '../../log/logger';
 import { ChannelDispatchOperation as OperationInterface } from '../../spec/generated/channel-dispatch-operation';
 import { ClientApprover } from '../../spec/generated/client-approver';
-import type { VariantMap } from '../../spec/variant';
-import { BaseClient, roleInterfaces } from './base-client';
+import { BaseClient, roleInterfaces, type Discovery } from './base-client';
 import { ChannelDispatchOperation } from './channel-dispatch-operation';
 import { prepareChannels } from './dispatched-channels';
 import { hasOtherApprover } from './other-approvers';
@@ -26,10 +25,11 @@ export abstract class Approver extends BaseClient {
   protected abstract approve(operation: ChannelDispatchOperation): Awaitable<void>;
 
   /** @internal */
-  protected override [roleInterfaces](filters: () => readonly VariantMap[]): Served[] {
+  protected override [roleInterfaces](discovery: Discovery): Served[] {
     const approver = new Implementation(ClientApprover, {
-      ApproverChannelFilter: filters,
+      ApproverChannelFilter: discovery.filters,
       AddDispatchOperation: async (details, path, properties) => {
+        discovery.dispatched();
         const { Account, Connection } = unwrapProperties(OperationInterface, properties, { qualified: true });
         if (!Account || !Connection)
           throw new TelepathyError('InvalidArgument', 'no account or no connection is named');

@@ -10,11 +10,19 @@ import type { ClientFactory } from '../client-factory';
 import { InvalidatedError } from '../proxy/invalidated-error';
 import { clientBusName } from './client-name';
 
-/** A dispatcher that has the filters from a `.client` file never asks for them. */
+/** A dispatcher that has the filters from a `.client` file never asks for them, and may have no channel to bring. */
 const DISCOVERY_TIMEOUT_MS = 5000;
 
 /** @internal */
 export const roleInterfaces = Symbol('roleInterfaces');
+
+/** @internal What a role calls when the dispatcher shows that it knows the client. */
+export interface Discovery {
+  /** The getter of its channel filter property. */
+  readonly filters: () => readonly VariantMap[];
+  /** For the start of the method that brings it channels. */
+  readonly dispatched: () => void;
+}
 
 let instances = 0;
 
@@ -62,8 +70,8 @@ export abstract class BaseClient {
     await this.#released;
   }
 
-  /** @internal The role's interfaces. `filters` is the getter of its channel filter property. */
-  protected abstract [roleInterfaces](filters: () => readonly VariantMap[]): Served[];
+  /** @internal The role's interfaces. */
+  protected abstract [roleInterfaces](discovery: Discovery): Served[];
 
   async #register(): Promise<this> {
     const { busName, signal, factory } = this;
@@ -74,7 +82,10 @@ export abstract class BaseClient {
 
     const discovery = new Lifetime(signal);
     const classes = this.filters.map(toChannelClass);
-    const role = this[roleInterfaces](() => (discovery.abort(), classes));
+    const role = this[roleInterfaces]({
+      filters: () => (discovery.abort(), classes),
+      dispatched: () => discovery.abort(),
+    });
     const client = new Implementation(Client, { Interfaces: () => role.map(({ descriptor }) => descriptor.name) });
     const object = factory.bus.export(path, [client, ...role]);
     onAbort(signal, () => object.remove());

@@ -5,9 +5,8 @@ import { ChannelRequest as RequestInterface } from '../../spec/generated/channel
 import { ClientHandler } from '../../spec/generated/client-handler';
 import { ClientInterfaceRequests } from '../../spec/generated/client-interface-requests';
 import { ErrorName } from '../../spec/generated/errors';
-import type { VariantMap } from '../../spec/variant';
 import type { Channel } from '../channels/channel';
-import { BaseClient, roleInterfaces } from './base-client';
+import { BaseClient, roleInterfaces, type Discovery } from './base-client';
 import { ChannelRequest } from './channel-request';
 import { prepareChannels, type DispatchedChannels } from './dispatched-channels';
 import { handledChannels, isHandled, markHandled } from './handled-channels';
@@ -54,13 +53,14 @@ export abstract class Handler extends BaseClient {
   }
 
   /** @internal */
-  protected override [roleInterfaces](filters: () => readonly VariantMap[]): Served[] {
+  protected override [roleInterfaces](discovery: Discovery): Served[] {
     const handler = new Implementation(ClientHandler, {
-      HandlerChannelFilter: filters,
+      HandlerChannelFilter: discovery.filters,
       BypassApproval: () => this.bypassApproval,
       Capabilities: () => this.capabilities,
       HandledChannels: () => [...new Set(this.handledChannels.map(({ objectPath }) => objectPath))],
       HandleChannels: async (account, connection, details, requestPaths, userActionTime, info) => {
+        discovery.dispatched();
         const dispatched = await prepareChannels(this.factory, account, connection, details);
         if (dispatched.channels.length === 0) throw new TelepathyError('NotAvailable', 'the channels have closed');
         const requests = await ChannelRequest.satisfied(dispatched.account, requestPaths, info);

@@ -3,8 +3,7 @@ import { Implementation, type Awaitable, type Served } from '../../bus/implement
 import { unwrap } from '../../bus/variants';
 import { Lifetime } from '../../lifetime/lifetime';
 import { ClientObserver } from '../../spec/generated/client-observer';
-import type { VariantMap } from '../../spec/variant';
-import { BaseClient, roleInterfaces } from './base-client';
+import { BaseClient, roleInterfaces, type Discovery } from './base-client';
 import { ChannelDispatchOperation } from './channel-dispatch-operation';
 import { ChannelRequest } from './channel-request';
 import { prepareChannels, type DispatchedChannels } from './dispatched-channels';
@@ -32,12 +31,13 @@ export abstract class Observer extends BaseClient {
   protected abstract observe(observed: ObservedChannels): Awaitable<void>;
 
   /** @internal */
-  protected override [roleInterfaces](filters: () => readonly VariantMap[]): Served[] {
+  protected override [roleInterfaces](discovery: Discovery): Served[] {
     const observer = new Implementation(ClientObserver, {
-      ObserverChannelFilter: filters,
+      ObserverChannelFilter: discovery.filters,
       Recover: () => this.recover,
       DelayApprovers: () => this.delayApprovers,
       ObserveChannels: async (account, connection, details, operationPath, requestPaths, info) => {
+        discovery.dispatched();
         const dispatched = await prepareChannels(this.factory, account, connection, details);
         if (dispatched.channels.length === 0) return;
         const [operation, requests] = await Promise.all([

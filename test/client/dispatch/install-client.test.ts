@@ -5,14 +5,18 @@ import { installClient, uninstallClient } from '../../../src/client';
 import { describeWithPeers } from '../../lab';
 import { chatWith, Desktop, ECHO, TestApprover, TestHandler, TestObserver, useLan } from './desktop';
 
-/** A handler that greets with its argument, and an observer that only has to be started. */
+/** A handler that greets with its argument if `register` is done, and an observer that only has to be started. */
 const GREETER = `
 const client = require(${JSON.stringify(resolve('dist/src/client/index.js'))});
 const filters = [{ type: client.ChannelType.Text, target: client.HandleType.Contact }];
 class Greeter extends client.Handler {
   name = 'Greeter';
   filters = filters;
-  handle({ channels }) { return channels[0].send(process.argv[2]); }
+  async handle({ channels }) {
+    await this.factory.channelDispatcher();
+    const late = new Promise((resolve) => setImmediate(resolve, 'register is still waiting'));
+    await channels[0].send(await Promise.race([this.register().then(() => process.argv[2]), late]));
+  }
 }
 class Watcher extends client.Observer {
   name = 'Watcher';
