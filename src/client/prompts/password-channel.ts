@@ -59,7 +59,8 @@ export class PasswordChannel extends Channel {
     try {
       const verdict = this.#verdict(attempt.signal);
       const started = this.call(Sasl, 'StartMechanismWithData', [MECHANISM, Buffer.from(password)], { signal });
-      const [refusal] = await Promise.all([verdict, Promise.race([started, verdict])]);
+      // A manager may give its verdict, and even close the channel, before it answers the call.
+      const refusal = await Promise.race([verdict, started.then(() => verdict)]);
       if (!refusal) await this.callToEnd(Sasl, 'AcceptSASL', [], { signal });
       if (!refusal || !this.canTryAgain) await this.close({ signal });
       if (refusal) throw refusal;
