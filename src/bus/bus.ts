@@ -14,7 +14,7 @@ import { PendingCalls, type CallOptions } from './pending-calls';
 import { isEmissionOf, RemoteObject } from './remote-object';
 import { ServedInterfaces } from './served-interfaces';
 import { BusDaemon } from './standard-interfaces';
-import { ANYONE, Subscriptions } from './subscriptions';
+import { ANYONE, Subscriptions, type SignalId } from './subscriptions';
 
 // D-Bus specification, "org.freedesktop.DBus.RequestName".
 const DO_NOT_QUEUE = 0x4;
@@ -159,6 +159,11 @@ export class Bus {
   /** @internal Gives `listener` every signal of an object. `RemoteObject` is the typed way. */
   watchObject(name: string, path: string, listener: (message: ReceivedMessage) => void, signal?: AbortSignal): void {
     this.subscriptions.watchObject(name, path, listener, signal);
+  }
+
+  /** @internal Lets `watchObject` hear a signal from the very start of each future object below `path`. */
+  expectSignal(name: string, path: string, which: SignalId, until: AbortSignal): void {
+    this.subscriptions.expectSignal(name, path, which, until);
   }
 
   /** @internal Shows `tap` every message from now on, the ill-typed and the unexpected included. */

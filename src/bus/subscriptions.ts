@@ -13,6 +13,11 @@ export const ANYONE = '';
 
 type Listener<T> = (value: T) => void;
 
+export interface SignalId {
+  readonly interfaceName: string;
+  readonly member: string;
+}
+
 /** One match rule on the bus, shared by its listeners and removed with the last of them. */
 interface Match<T> {
   readonly listeners: Set<Listener<T>>;
@@ -53,6 +58,15 @@ export class Subscriptions {
       });
     }
     join(match, listener, signal);
+  }
+
+  /**
+   * Has the bus send one signal of every object at or below `path`, though nobody listens yet. Whoever starts to watch
+   * such an object on hearing of it then misses none, where the object's own match rule would come too late.
+   */
+  expectSignal(name: string, path: string, { interfaceName, member }: SignalId, until: AbortSignal): void {
+    if (until.aborted) return;
+    this.addRule(`sender='${name}',path_namespace='${path}',interface='${interfaceName}',member='${member}'`, until);
   }
 
   /** Tells `listener` who owns a name ('' for nobody): soon after this returns, and then at each change. */

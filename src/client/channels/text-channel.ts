@@ -1,5 +1,6 @@
 import { guarded, TelepathyError } from '../../bus/errors';
 import type { CallOptions } from '../../bus/pending-calls';
+import { Lifetime, onAbort } from '../../lifetime/lifetime';
 import {
   ChannelInterfaceChatState as ChatStates,
   type ChannelChatState,
@@ -15,8 +16,9 @@ import type { Contact } from '../contacts/contact';
 import type { Cancellable } from '../proxy/emitter';
 import type { Feature } from '../proxy/feature';
 import * as internal from '../proxy/internal';
+import { onLastWords } from '../proxy/last-words';
 import type { ProxyEvents } from '../proxy/proxy';
-import { Channel } from './channel';
+import { Channel, type ChannelInit } from './channel';
 import {
   composeMessage,
   readMessage,
@@ -66,6 +68,13 @@ export class TextChannel extends Channel {
   /** The same for a channel that has respawned. */
   readonly #chat = [this.connection.objectPath, this.targetHandleType, this.targetId || this.objectPath].join(' ');
   #reportSupport = 0;
+  /** Lasts until the pending messages have been listed, or cannot be. */
+  readonly #unlisted = new Lifetime(this.signal);
+
+  constructor(init: ChannelInit) {
+    super(init);
+    if (this.factory.featuresFor<TextChannel>(this).includes(TextChannel.messages)) this.#keepFirstMessages();
+  }
 
   /** What no client has acknowledged, oldest first. */
   get pendingMessages(): ReceivedMessage[] {
@@ -123,22 +132,29 @@ export class TextChannel extends Channel {
     return this.call(ChatStates, 'SetChatState', [state], options);
   }
 
+  /** The list of pending messages has them too, but a channel that ends at once takes that list with it. */
+  #keepFirstMessages(): void {
+    const first: (readonly MessagePart[])[] = [];
+    this.subscribe(Messages, 'MessageReceived', (parts) => first.push(parts), this.#unlisted);
+    onAbort(this.#unlisted.signal, () => (first.length = 0));
+    onLastWords(this.signal, () => {
+      for (const parts of first.splice(0)) this.#enqueue(parts);
+      this[internal.queue].flush();
+      if (this.#pending.size > 0) this[internal.markPrepared](TextChannel.messages);
+    });
+  }
+
   async #trackMessages(signal: AbortSignal): Promise<void> {
+    onAbort(signal, () => this.#unlisted.abort());
     // Messages that are signalled before the reply are in it too, in their place among the older ones.
-    let listed = false;
-    this.subscribe(Messages, 'MessageReceived', (parts) => listed && this.#enqueue(parts), { signal });
-    this.subscribe(
-      Messages,
-      'PendingMessagesRemoved',
-      (ids) => this[internal.queue].push(ids, () => this.#forget(ids)),
-      {
-        signal,
-      },
-    );
+    const received = (parts: readonly MessagePart[]): unknown => this.#unlisted.signal.aborted && this.#enqueue(parts);
+    const removed = (ids: readonly number[]): void => this[internal.queue].hold([], () => this.#forget(ids));
+    this.subscribe(Messages, 'MessageReceived', received, { signal });
+    this.subscribe(Messages, 'PendingMessagesRemoved', removed, { signal });
     this.subscribe(Messages, 'MessageSent', (...sent) => this.#announceSent(...sent), { signal });
 
     const { PendingMessages = [], DeliveryReportingSupport = 0 } = await this.getAll(Messages);
-    listed = true;
+    this.#unlisted.abort();
     this.#reportSupport = DeliveryReportingSupport;
     for (const parts of PendingMessages) this.#enqueue(parts);
     await this[internal.queue].drained();

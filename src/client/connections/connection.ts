@@ -2,6 +2,7 @@ import type { CallOptions } from '../../bus/pending-calls';
 import { onAbort, untilAborted } from '../../lifetime/lifetime';
 import { ChannelType } from '../../spec/channel-type';
 import type { FileInfo } from '../../spec/file-info';
+import { ChannelInterfaceMessages as Messages } from '../../spec/generated/channel-interface-messages';
 import {
   Connection as ConnectionInterface,
   ConnectionStatus,
@@ -27,7 +28,7 @@ import { EventQueue } from '../proxy/event-queue';
 import type { Feature } from '../proxy/feature';
 import * as internal from '../proxy/internal';
 import { InvalidatedError } from '../proxy/invalidated-error';
-import { sayLastWords } from '../proxy/last-words';
+import { onLastWords, sayLastWords } from '../proxy/last-words';
 import { Proxy, type ProxyEvents } from '../proxy/proxy';
 import { detailedError, errorForReason } from './disconnection-error';
 import { Profile } from './profile';
@@ -240,10 +241,11 @@ export class Connection extends Proxy {
 
   async #trackChannels(signal: AbortSignal): Promise<void> {
     const add = (channels: readonly ChannelDetails[]): void => {
-      for (const [path, properties] of channels) {
-        this.#queue.push(this.factory.channel(this, path, properties), (channel) => this.#announce(channel));
-      }
+      for (const details of channels) this.#announceWhenPrepared(details);
     };
+    // A chat's first message follows NewChannels sooner than its proxy can ask the bus for it.
+    const firstMessage = { interfaceName: Messages.name, member: 'MessageReceived' };
+    this.factory.bus.expectSignal(this.busName, this.objectPath, firstMessage, signal);
     this.subscribe(Requests, 'NewChannels', add, { signal });
     // A manager may refuse to list them while it is offline. Those that open later are signalled all the same.
     const wasUp = this[internal.isUp];
@@ -253,6 +255,13 @@ export class Connection extends Proxy {
       if (wasUp) throw error;
     }
     await this.#queue.drained();
+  }
+
+  /** A chat that ends sooner is announced at its last moment, if it has brought messages. */
+  #announceWhenPrepared([path, properties]: ChannelDetails): void {
+    this.#queue.push(this.factory.channel(this, path, properties), (channel) => this.#announce(channel));
+    const chat = this.factory.known(TextChannel, path);
+    if (chat) onLastWords(chat.signal, () => chat.pendingMessages.length > 0 && this.#announce(chat));
   }
 
   #announce(channel: Channel): void {

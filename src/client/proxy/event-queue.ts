@@ -40,13 +40,14 @@ export class EventQueue {
     return this.tail;
   }
 
+  /** Delivers what it can at once, and drops the rest. */
+  flush(): void {
+    for (const entry of this.waiting) this.release(entry);
+  }
+
   private add(entry: Entry, work: readonly PromiseLike<unknown>[]): void {
     this.waiting.add(entry);
     this.tail = Promise.allSettled([...work, this.tail]).then(() => this.release(entry));
-  }
-
-  private flush(): void {
-    for (const entry of this.waiting) this.release(entry);
   }
 
   private release(entry: Entry): void {

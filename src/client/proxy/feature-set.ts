@@ -16,6 +16,11 @@ export class FeatureSet {
     return this.prepared.has(feature);
   }
 
+  /** Counts a feature as prepared, whatever becomes of its attempt. */
+  add(feature: Feature<never>): void {
+    this.prepared.add(feature);
+  }
+
   /** Every caller shares one attempt, and its outcome. */
   prepare(feature: Feature<never>): Promise<void> {
     let attempt = this.attempts.get(feature);

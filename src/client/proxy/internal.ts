@@ -6,6 +6,7 @@ export const contactTable = Symbol('contactTable');
 export const describe = Symbol('describe');
 export const isUp = Symbol('isUp');
 export const markClosed = Symbol('markClosed');
+export const markPrepared = Symbol('markPrepared');
 export const pathOf = Symbol('pathOf');
 export const accountOf = Symbol('accountOf');
 export const queue = Symbol('queue');

@@ -186,6 +186,11 @@ export class Proxy extends Emitter {
   /** Holds back a feature other than core until the object can serve it. Called before its interfaces are checked. */
   protected readyForFeatures?(feature?: Feature<never>): Promise<void>;
 
+  /** @internal For last words: a feature that the end has cut short gives what it has. */
+  protected [internal.markPrepared](feature: Feature<this>): void {
+    this.#features.add(feature);
+  }
+
   /** From now on, using any other interface is an error that needs no round trip. */
   protected setInterfaces(names: Iterable<string>): void {
     this.#knownInterfaces = new Set(names);

@@ -1,17 +1,24 @@
 import { once } from 'node:events';
 import fc from 'fast-check';
 import { ChannelChatState as State, ChannelGroupChangeReason as Reason, TelepathyError } from '../../../src';
-import { Channel, ClientFactory, TextChannel } from '../../../src/client';
+import { Bus, Channel, ClientFactory, Connection, TextChannel } from '../../../src/client';
+import { Peer } from '../../../src/bus/standard-interfaces';
+import { gate } from '../../support/outcomes';
 import { useServices } from '../../support/service';
 import { ServedRooms, type ServedRoom } from './served-rooms';
 
 const services = useServices();
+const buses: Bus[] = [];
+afterEach(() => Promise.all(buses.splice(0).map((bus) => bus.close())));
 
 async function join(
   features = [Channel.contacts, Channel.subject, Channel.config, TextChannel.messages, TextChannel.chatStates],
 ) {
   const session = await services.request(ServedRooms);
-  const factory = new ClientFactory(session.service.bus).want(TextChannel, ...features).wantOfContacts('alias');
+  // The test's own bus hears every signal, which would hide a match rule that comes too late.
+  const bus = await Bus.connect(session.service.address);
+  buses.push(bus);
+  const factory = new ClientFactory(bus).want(TextChannel, ...features).wantOfContacts('alias');
   const connection = await (await factory.connection(session.remote.objectPath)).connect();
   const room = await connection.ensureTextChannel({ room: 'den' });
   await room.caughtUp();
@@ -43,7 +50,7 @@ test.each(Object.entries(ENDINGS))('every signal is an event, in order, before %
     const scene = await join();
     const { session, connection, room, served } = scene;
     const signalled: string[] = [];
-    session.service.bus.tap({
+    connection.factory.bus.tap({
       received: ({ path, member, body }) => {
         if (path !== room.objectPath) return;
         const [first, second] = body as [never[], never[]];
@@ -89,6 +96,55 @@ test.each(Object.entries(ENDINGS))('every signal is an event, in order, before %
     await session.service.close();
   });
   await fc.assert(property, { seed: 15, numRuns: 15 });
+});
+
+describe.each(Object.entries(ENDINGS))('a new channel, when %s', (_, end) => {
+  /** Ends it once the client has asked `calls` questions about it, or has reported it. */
+  async function cutShort(kind: 'chats' | 'rooms', texts: string[], calls: number) {
+    const scene = await join();
+    const { session, connection } = scene;
+    await connection.require(Connection.channels);
+    const heard: string[] = [];
+    const reported = connection.once('channel').catch(() => undefined);
+    connection.on('status', () => heard.push('end'));
+    connection.on('invalidated', () => heard.push('end'));
+    connection.on('channel', (channel) => {
+      heard.push(channel.targetId);
+      (channel as TextChannel).receive(({ sender, text }) => heard.push(`${sender?.id}: ${text}`));
+      channel.on('invalidated', () => heard.push('end'));
+    });
+
+    const sender = session.handle('bob');
+    const target = kind === 'chats' ? sender : session.connection.roomHandles.ensure('attic');
+    const served = session.connection[kind].ensure(target) as ServedRoom;
+    for (const text of texts) served.text.receive({ sender, text });
+    if (calls > 0) {
+      const enough = gate();
+      let left = calls;
+      session.service.serviceBus.tap({
+        received: ({ member }) => member?.startsWith('Get') && --left === 0 && enough.open(),
+      });
+      await Promise.race([enough.passed, reported]);
+    }
+    await end({ ...scene, served });
+    await connection.call(Peer, 'Ping', []).catch(() => undefined);
+    await session.service.close();
+    return heard;
+  }
+
+  test.each([
+    ['chats', 'bob'],
+    ['rooms', 'attic'],
+  ] as const)('gives its messages once, however far it was prepared: %s', async (kind, id) => {
+    for (const calls of [0, 1, 2, 3, 4, 5]) {
+      const heard = await cutShort(kind, ['one', 'two'], calls);
+      expect([calls, ...heard.slice(0, 4)]).toEqual([calls, id, 'bob: one', 'bob: two', 'end']);
+    }
+  });
+
+  test('is not reported unprepared if it has none', async () => {
+    expect(await cutShort('chats', [], 0)).not.toContain('bob');
+  });
 });
 
 test.each([

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { ContactBlockingMixin, ContactGroupsMixin, ContactListMixin, type Handle } from '../../../src';
 import { ClientFactory, Connection, ContactList, SubscriptionState, type Contact } from '../../../src/client';
 import { useMixins } from '../../contact-mixins/fixture';
@@ -87,6 +88,38 @@ test('a request is told once, even if the connection ends right after it', async
   await served.connection.disconnect();
   await ended;
   expect(events).toEqual(['added dan', 'dan asks: Hi', 'dan Ask/Ask']);
+});
+
+test('every change is an event before the end, as it is when the connection lasts', async () => {
+  const step = fc.record({
+    kind: fc.constantFrom('ask', 'befriend', 'remove', 'group', 'block', 'unblock'),
+    who: fc.constantFrom('ann', 'bob', 'cat', 'dan', 'eve'),
+  });
+  const property = fc.asyncProperty(fc.array(step, { minLength: 1, maxLength: 12 }), async (steps) => {
+    async function play() {
+      const scene = await listed();
+      scene.connection.factory.wantOfContacts('alias');
+      const { list, groups, blocking, session } = scene.served;
+      for (const [index, { kind, who }] of steps.entries()) {
+        const contact = session.handle(who);
+        if (kind === 'ask') list.update([[contact, { publish: Ask, publishRequest: `${index}` }]]);
+        else if (kind === 'remove') list.remove([contact]);
+        else if (kind === 'block' || kind === 'unblock') blocking.update([[contact, kind === 'block']]);
+        else list.update([[contact, { subscribe: Yes }]]);
+        if (kind === 'group') groups.update([[contact, [`Group ${index % 3}`]]]);
+      }
+      list.update([[session.handle('zoe'), { publish: Ask }]]);
+      return scene;
+    }
+
+    const lasting = await play();
+    await new Promise((resolve) => lasting.list.on('request', ({ id }) => id === 'zoe' && resolve(id)));
+    const ending = await play();
+    const beforeTheEnd = new Promise((resolve) => ending.connection.on('status', () => resolve([...ending.events])));
+    await ending.served.connection.disconnect();
+    expect(await beforeTheEnd).toEqual(lasting.events);
+  });
+  await fc.assert(property, { seed: 15, numRuns: 10 });
 });
 
 test('groups are made, filled, renamed and deleted', async () => {
