@@ -9,7 +9,6 @@ import {
   TelepathyError,
   type ConnectionInit,
   type ConnectResult,
-  type Handle,
 } from 'telepathy-ts';
 import { openKeys, type Keys } from './keys/open-keys';
 import { Network } from './network/network';
@@ -19,6 +18,7 @@ import { isRoomName, ROOM_NAME_RULE } from './rooms/room-name';
 import { ChatChannel } from './telepathy/chats/chat-channel';
 import { FileManager } from './telepathy/files/file-manager';
 import { KeysMixin } from './telepathy/keys/keys-mixin';
+import { NO_ROOMS } from './telepathy/rooms/check-rooms-allowed';
 import { RoomListChannel } from './telepathy/rooms/room-list-channel';
 import { RoomManager } from './telepathy/rooms/room-manager';
 import { Roster } from './telepathy/roster/roster';
@@ -51,8 +51,6 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
   private readonly keys = this.use(new KeysMixin());
   private opened?: Network;
   private stored?: Keys;
-  /** The verified contacts for whom a refused call has opened a chat. */
-  private readonly warned = new Set<Handle>();
   private leaving?: Promise<void>;
 
   constructor(init: ConnectionInit) {
@@ -92,7 +90,10 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     this.stored = keys;
     this.network.encryptWith(keys, { required: this.parameters['require-encryption'] });
     this.network.security.watch(
-      { changed: (name) => this.chats.lookUp(name)?.reviewKey(), blocked: (name) => this.warnOfBlock(name) },
+      {
+        changed: (name) => this.chats.lookUp(name)?.reviewKey(),
+        alert: (name) => this.chats.ensure(this.contactHandles.ensure(name)).reviewKey(),
+      },
       this.signal,
     );
     this.keys.start(keys);
@@ -125,13 +126,6 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
     this.roster.showSelf(name);
   }
 
-  /** A chat says why when it opens. Whoever has taken the name can open it only once. */
-  private warnOfBlock(contact: string): void {
-    const handle = this.contactHandles.ensure(contact);
-    if (!this.warned.has(handle)) this.chats.ensure(handle);
-    this.warned.add(handle);
-  }
-
   private receive({ contact, stanza, line }: Received): void {
     const handle = this.contactHandles.ensure(contact);
     const { invitations, roomNames } = this.network.activities;
@@ -143,12 +137,14 @@ export class LinkLocalConnection extends BaseConnection<typeof parameters> {
       log.warning(`Refused an invitation from ${contact}: ${messageOf(error)}`);
     }
     // An invitation that is refused, or is one too many, is still shown, as the text that it carries for clients without rooms.
-    if (invitation && !this.network.security.required && this.rooms.offer(handle, invitation, roomNames)) return;
+    const forbidden = invitation !== undefined && this.network.security.required;
+    if (invitation && !forbidden && this.rooms.offer(handle, invitation, roomNames)) return;
 
     this.network.courier.receive(contact, line, decodeChat(stanza), (chat, supersedes) => {
       // Typing alone does not open a window.
       const channel = chat.message || chat.bounce ? this.chats.ensure(handle) : this.chats.get(handle);
       return channel?.receive(chat, line.key, supersedes) ?? false;
     });
+    if (forbidden) this.chats.ensure(handle).tell(`You cannot accept this invitation: ${NO_ROOMS}.`);
   }
 }

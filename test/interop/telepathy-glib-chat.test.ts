@@ -22,7 +22,17 @@ describeWithPeers(['python3-gi', 'gir1.2-telepathyglib-0.12'], "telepathy-glib's
     const env = { G_DEBUG: 'fatal-criticals' };
     expect(JSON.parse(await one.run([...script, ada.connection.objectPath, chat.objectPath], { env }))).toEqual({
       source: expect.stringMatching(/file|live/),
-      parameters: ['discovery', 'email', 'first-name', 'interfaces', 'jid', 'last-name', 'nickname', 'published-name'],
+      parameters: [
+        'discovery',
+        'email',
+        'first-name',
+        'interfaces',
+        'jid',
+        'last-name',
+        'nickname',
+        'published-name',
+        'require-encryption',
+      ],
       statuses: 4,
       chats: [true, true],
       contacts: [['bob@two', 'Bobby', 'available']],

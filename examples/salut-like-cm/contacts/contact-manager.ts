@@ -230,6 +230,8 @@ export class ContactManager {
   /** Every service of a contact carries the same record, so the latest to arrive speaks for all of them. */
   private updateProfile(contact: ContactRecord, txt: Txt): void {
     const { alias, profile, described } = contact;
+    // A record that never came on one link does not take back the key that came on another.
+    if (txt.size === 0 && contact.resolved && profile.fingerprint) return;
     contact.profile = profileFromTxt(txt, contact.resolved ? profile.status : undefined);
     contact.resolved = true;
     contact.described = txt.size > 0;

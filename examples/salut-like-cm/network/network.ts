@@ -115,7 +115,8 @@ export class Network {
       this.signal,
     );
     this.contacts.start(this.publication.name);
-    this.activities.start();
+    // An activity is a room, which such a user could not join.
+    if (!this.security.required) this.activities.start();
     return this.publication.name;
   }
 

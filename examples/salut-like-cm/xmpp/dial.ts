@@ -6,7 +6,7 @@ import type { Endpoint } from '../contacts/service-resolver';
 import { connectOnLink } from '../dns-sd/links/connect';
 import { awaitDiscovery, type StreamContext } from './await-discovery';
 import { SendError } from './send-error';
-import { requestTls } from './start-tls';
+import { namesBoth, requestTls } from './start-tls';
 import { XmppStream } from './xmpp-stream';
 
 /** For each address. A neighbour answers in milliseconds; this allows for two lost packets. */
@@ -54,21 +54,32 @@ async function openStream(
   endpoint: Endpoint,
   signal: AbortSignal,
 ): Promise<XmppStream> {
-  const { clock, security, session, awaitRoom } = context;
+  const { clock, security, awaitRoom } = context;
   const key = security.keyFor(name);
   const clear = new XmppStream(await openSocket(context, endpoint, signal), clock, signal, awaitRoom);
   try {
-    await greet(context, clear, name, key ? undefined : session);
-    // Our copy of their TXT record is behind, and what we wrote would be both exposed and refused.
-    if (!key && clear.tls === 'required') throw new Error('it requires TLS, but we have not heard of its key');
-    const stream = key ? await requestTls(context, clear, key) : clear;
-    if (key) await greet(context, stream, name, session);
+    const stream = await (key ? openSecured(context, clear, name, key) : openInClear(context, clear, name));
     if (security.keyFor(name) !== key) throw new Error('its key changed meanwhile');
     return stream;
   } catch (error) {
     clear.destroy();
     throw error;
   }
+}
+
+async function openInClear(context: StreamContext, clear: XmppStream, name: string): Promise<XmppStream> {
+  await greet(context, clear, name, context.session);
+  // Our copy of their TXT record is behind, and what we wrote would be both exposed and refused.
+  if (clear.tls === 'required') throw new Error('it requires TLS, but we have not heard of its key');
+  return clear;
+}
+
+async function openSecured(context: StreamContext, clear: XmppStream, name: string, key: string): Promise<XmppStream> {
+  await greet(context, clear, name);
+  const stream = await requestTls(context, clear, key);
+  await greet(context, stream, name, context.session);
+  if (namesBoth(await stream.header, name, context.contacts.ownName)) return stream;
+  throw new SendError('tampered', 'the holder of its key answered under another name');
 }
 
 async function greet({ contacts }: StreamContext, stream: XmppStream, name: string, session?: string): Promise<void> {

@@ -3,6 +3,7 @@ import type { TLSSocket } from 'node:tls';
 import { guarded, onAbort } from 'telepathy-ts';
 import type { Contact } from '../contacts/contact';
 import type { ContactManager } from '../contacts/contact-manager';
+import { foldCase } from '../dns-sd/names';
 import { isFingerprint, type Fingerprint } from '../keys/fingerprint';
 import type { KnownKey, Verdict } from '../keys/known-keys';
 import type { Keys } from '../keys/open-keys';
@@ -23,8 +24,8 @@ export interface Standing {
 export interface SecurityListener {
   /** What is acceptable for the contact may have changed. */
   changed?(contact: string): void;
-  /** A call in the name of a verified contact was refused, since their key is not the verified one. */
-  blocked?(contact: string): void;
+  /** The user should hear of the contact's key now, even if they are not chatting. */
+  alert?(contact: string): void;
 }
 
 /** Decides which key the traffic with each contact must prove, or that it may be in the clear, or that there is none. */
@@ -33,6 +34,8 @@ export class Security {
   private refusesClear = false;
   private readonly records = new WeakMap<Contact, { readonly at: number; readonly record: KnownKey | undefined }>();
   private readonly listeners = new Set<SecurityListener>();
+  /** The verifications whose breach the user has been alerted to. */
+  private readonly alerted = new Set<string>();
 
   constructor(
     private readonly contacts: ContactManager,
@@ -88,6 +91,16 @@ export class Security {
     throw new SendError('insecure', `${name} has a key, so nothing passes in the clear`);
   }
 
+  /** Whether the name is shut out until the user decides, online or not. */
+  isBlocked(name: string): boolean {
+    return this.recordOf(name)?.blocked ?? false;
+  }
+
+  /** Why what is stored about the contact cannot be used, if so. That blocks them too. */
+  problemWith(name: string): string | undefined {
+    return this.recordOf(name)?.problem;
+  }
+
   /** What to expect of a contact: by their announcement, or while that is unknown, by the last one. */
   standingOf(name: string): Standing {
     const contact = this.contacts.get(name);
@@ -127,9 +140,19 @@ export class Security {
     if (!this.recordOf(name)) this.see(name, key);
   }
 
-  /** A call from the contact has been refused. */
+  /** A file or a tube is being arranged under `key`. If that is news, it cannot wait for a chat. */
+  relyOn(name: string, key: Fingerprint | undefined): void {
+    const known = this.recordOf(name)?.key;
+    if (known !== undefined && known !== key) this.notify((listener) => listener.alert?.(name));
+  }
+
+  /** Something from the contact has been refused. Whoever has taken a verified name can raise only one alert. */
   turnedAway(name: string): void {
-    if (this.recordOf(name)?.blocked) this.notify((listener) => listener.blocked?.(name));
+    const record = this.recordOf(name);
+    const breach = `${record?.verifiedKey ?? ''} ${foldCase(name)}`;
+    if (!record?.blocked || this.alerted.has(breach)) return;
+    this.alerted.add(breach);
+    this.notify((listener) => listener.alert?.(name));
   }
 
   private decide(name: string): Fingerprint | undefined | SendError {
@@ -138,6 +161,7 @@ export class Security {
     const key = this.keyOf(contact);
     const record = this.recordOf(name);
     if (record?.problem) return new SendError('untrusted', record.problem);
+    // A TXT record that was lost on its way must not pass for a key that has disappeared.
     if (record && !contact.described) return new SendError('offline', `${name} has not announced their key yet`);
     if (record?.verifiedKey && record.verifiedKey !== key) {
       return new SendError('untrusted', `${name} no longer has the key that you verified: verify or forget them`);

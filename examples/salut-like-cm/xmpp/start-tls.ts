@@ -1,4 +1,5 @@
 import { Lifetime } from 'telepathy-ts';
+import { foldCase } from '../dns-sd/names';
 import type { StreamContext } from './await-discovery';
 import { xml, type Element } from './element';
 import { NS } from './namespaces';
@@ -28,6 +29,14 @@ export function offerTls(context: StreamContext, clear: XmppStream, to: string, 
     if (!isTls(await clear.readOne(), 'starttls')) throw new StreamError('policy-violation', 'TLS is required');
     clear.write(xml('proceed', { xmlns: NS.tls }).toString());
   });
+}
+
+/**
+ * Whether a header that came inside TLS agrees on who is at each end. Anyone can announce another's key under a name of
+ * their own and pass the connection on, so the key alone does not show that.
+ */
+export function namesBoth({ attributes }: Element, from: string, to: string): boolean {
+  return foldCase(attributes.from ?? '') === foldCase(from) && foldCase(attributes.to ?? to) === foldCase(to);
 }
 
 async function upgrade(

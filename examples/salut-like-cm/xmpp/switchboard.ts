@@ -112,7 +112,9 @@ export class Switchboard {
 
   /** The addresses of the stream that `send` would use, dialling if need be. Rejects as `send` does. */
   async route(contact: string): Promise<Route> {
-    return this.reach(contact, true).route();
+    const route = await this.reach(contact, true).route();
+    this.security.relyOn(contact, route.key);
+    return route;
   }
 
   /** Calls `opened` for each new stream, whichever side dialled, until `signal` aborts. */
@@ -172,10 +174,15 @@ export class Switchboard {
     return peer;
   }
 
-  private follow({ name, addresses }: Contact): void {
-    this.peers.get(foldCase(name))?.keepTo(addresses);
+  private follow(contact: Contact): void {
+    const { name, addresses } = contact;
+    const peer = this.peers.get(foldCase(name));
+    peer?.keepTo(addresses);
+    // Their addresses come one family at a time, and the first may not be one to call.
+    if (!this.stranded.has(name) || this.dialable(peer, contact).length === 0) return;
+    this.stranded.delete(name);
     // They never heard us hang up, and would write into the dead stream. A newer one takes its place.
-    if (this.stranded.delete(name) && !this.closed) void this.callBack(name);
+    if (!this.closed) void this.callBack(name);
   }
 
   private async callBack(name: string): Promise<void> {
@@ -187,7 +194,7 @@ export class Switchboard {
     }
   }
 
-  /** What was meant for the holder of one key does not go to that of another, nor in the clear. */
+  /** The stanzas and requests that were meant for the holder of one key do not go to that of another. */
   private startAfresh(contact: string): void {
     const error = new SendError('unreachable', `the key of ${contact} has changed`);
     this.peers.get(foldCase(contact))?.hangUp(error);
@@ -235,13 +242,17 @@ export class Switchboard {
   private async dial(peer: Peer, name: string, signal: AbortSignal): Promise<XmppStream> {
     this.budgets.takeOutgoing(this.context.contacts.hostOf(name), this.wanted.has(peer), signal);
     const stream = await dial(this.context, name, (contact) => this.dialable(peer, contact), signal);
-    if (stream.key) this.security.proved(name, stream.key);
-    for (const opened of this.streamWatchers) opened(name);
+    this.opened(name, stream);
     return stream;
   }
 
-  private dialable(peer: Peer, contact: Contact): Endpoint[] {
-    return (this.wanted.has(peer) ? dialableForUser : dialableUnasked)(contact, this.ownAddresses);
+  private opened(name: string, { key }: XmppStream): void {
+    if (key) this.security.proved(name, key);
+    for (const watcher of this.streamWatchers) watcher(name);
+  }
+
+  private dialable(peer: Peer | undefined, contact: Contact): Endpoint[] {
+    return (peer && this.wanted.has(peer) ? dialableForUser : dialableUnasked)(contact, this.ownAddresses);
   }
 
   /** A contact whom we were not allowed to call has given no cause for doubt. */
@@ -260,9 +271,8 @@ export class Switchboard {
     this.budgets.addCaller(stream);
     try {
       const call = await answer(this.context, stream, ({ host }) => this.budgets.admit(stream, host));
-      if (call.stream.key) this.security.proved(call.name, call.stream.key);
       this.peerOf(call.name).adopt(call.stream);
-      for (const opened of this.streamWatchers) opened(call.name);
+      this.opened(call.name, call.stream);
     } catch (error) {
       // Any other error is the stream's own end, which it has logged.
       if (error instanceof StreamError) stream.refuse(error);
@@ -270,12 +280,15 @@ export class Switchboard {
   }
 
   private dispatch(received: Received): void {
+    const { contact, key, stanza } = received;
     try {
-      if (!this.isAcceptable(received)) this.enforce(received.contact);
-      else if (received.stanza.name === 'message') this.options.message(received);
-      else if (received.stanza.name === 'iq') this.iq.receive(received);
+      if (!this.isAcceptable(received)) return this.enforce(contact);
+      if (stanza.name === 'message') return this.options.message(received);
+      if (stanza.name !== 'iq') return;
+      if (stanza.attributes.type === 'set') this.security.relyOn(contact, key);
+      this.iq.receive(received);
     } catch (error) {
-      log.error(`cannot handle a stanza from ${received.contact}`, error);
+      log.error(`cannot handle a stanza from ${contact}`, error);
     }
   }
 }

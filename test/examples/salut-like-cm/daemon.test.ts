@@ -71,6 +71,8 @@ describeWithPeers([], 'salut-like-cm', () => {
     await chat.call(ChannelInterfaceChatState, 'SetChatState', [ChannelChatState.Paused]);
     await ada.send(chat, 'one');
     await chat.call(ChannelInterfaceChatState, 'SetChatState', [ChannelChatState.Composing]);
+    // A later state replaces one that is still waiting for the stream.
+    await bob.wire.waitFor('ChatStateChanged', ([, state]) => state === ChannelChatState.Composing);
     await chat.call(Channel, 'Close', []);
     await bob.wire.waitFor('ChatStateChanged', ([, state]) => state === ChannelChatState.Gone);
     const { Active, Composing, Gone } = ChannelChatState;

@@ -79,12 +79,13 @@ export function resolveOn(link: MdnsLink, service: Service, resolved: (resolutio
   };
 }
 
-/** An instance that is not listed answers the browse. One that is may have other addresses by now. */
+/** An instance that is not listed answers the browse. One that is may have another TXT record or other addresses by now. */
 export function askOn({ querier, transport }: MdnsLink, type: string, instance?: string): void {
   querier.urge({ name: typeName(type), type: 'PTR' });
   if (instance === undefined) return;
   const service = { name: serviceName(instance, type), type: 'SRV' } as const;
   querier.urge(service);
+  querier.urge({ ...service, type: 'TXT' });
   for (const { data } of querier.answers(service)) querier.urge(addressQuestion(data.target, transport));
 }
 

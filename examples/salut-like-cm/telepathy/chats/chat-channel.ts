@@ -18,7 +18,7 @@ import type { ChatState, ReceivedChat } from '../../xmpp/chat-message';
 import type { Standing } from '../../xmpp/security';
 import { StanzaError } from '../../xmpp/stanza-error';
 import { telepathyErrorOf, withTelepathyErrors } from '../telepathy-error-of';
-import { keyNotice } from './key-notices';
+import { KeyNotices } from './key-notices';
 import { fromWire, MESSAGE_TYPES, toWire, typeOf } from './message-types';
 
 /** The failures that sending again would not mend. */
@@ -50,13 +50,13 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
   private readonly states = this.use(new ChatStateMixin({ send: (state) => this.sendState(state) }));
   private readonly security = this.connection.network.security;
   private readonly securable = this.use(new SecurableMixin(claimOf(this.security.standingOf(this.contact.name))));
-  /** The key that the user has last had a chance to hear of, and whether that blocked the chat. */
-  private noted?: { readonly key: Fingerprint | undefined; readonly blocked: boolean };
+  private readonly notices = new KeyNotices(this.contact.name, this.security, (text) => this.tell(text));
   private full = false;
 
   constructor(init: ChannelInit) {
     super(init);
-    this.reviewKey();
+    // In any other, a notice comes with whatever has opened it.
+    if (this.requested) this.reviewKey();
   }
 
   /** Follows the key that the contact announces. Announcements cannot fill a chat that nobody reads with notices. */
@@ -65,7 +65,12 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
     if (!this.security.isAnnounced(name)) return;
     const { key } = this.security.standingOf(name);
     if (this.security.accepts(name, key)) this.claimNoMoreThan(key);
-    if (!this.full) this.noteKey(key);
+    if (!this.full) this.notices.review(key);
+  }
+
+  /** Shows a notice of our own. It is from the user's handle, as nothing that the contact sends can be. */
+  tell(text: string): void {
+    this.text.receive({ sender: this.selfHandle, type: ChannelTextMessageType.Notice, text });
   }
 
   /**
@@ -137,27 +142,15 @@ export class ChatChannel extends BaseChannel<LinkLocalConnection> {
     return standing;
   }
 
+  /** Comes before anything that passes under `key`, or in the clear. */
   private prepareFor(key: Fingerprint | undefined): void {
     this.claimNoMoreThan(key);
-    if (!this.noted || this.noted.key !== key) this.noteKey(key);
+    this.notices.follow(key);
   }
 
   /** Clients cannot be told that a claim has changed, so they are given a new channel, with what was unread. */
   private claimNoMoreThan(key: Fingerprint | undefined): void {
-    const { securable } = this;
-    const { encrypted, verified } = this.security.standingWith(this.contact.name, key);
-    if (securable.admits({ encrypted, verified })) return;
-    securable.reopenWith({ encrypted: encrypted && securable.encrypted, verified: verified && securable.verified });
-  }
-
-  /** The notice is from the user's own handle, as nothing that the contact sends can be. */
-  private noteKey(key: Fingerprint | undefined): void {
-    const verdict = this.security.see(this.contact.name, key);
-    const blocked = verdict === 'blocked';
-    const isRepeat = blocked && this.noted?.blocked === true && this.noted.key === key;
-    this.noted = { key, blocked };
-    const text = isRepeat ? undefined : keyNotice(this.targetId, verdict, key);
-    if (text) this.text.receive({ sender: this.selfHandle, type: ChannelTextMessageType.Notice, text });
+    this.securable.reopenWith(claimOf(this.security.standingWith(this.contact.name, key)));
   }
 }
 

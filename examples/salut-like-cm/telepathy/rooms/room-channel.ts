@@ -25,6 +25,7 @@ import { RoomError } from '../../rooms/room-error';
 import type { Setting } from '../../rooms/room-settings';
 import { fromWire, MESSAGE_TYPES, toWire } from '../chats/message-types';
 import { telepathyErrorOf, withTelepathyErrors } from '../telepathy-error-of';
+import { checkRoomsAllowed } from './check-rooms-allowed';
 import { GuestList } from './guest-list';
 import { memberHandle } from './member-handle';
 
@@ -65,12 +66,7 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
 
   constructor(init: ChannelInit) {
     super(init);
-    if (this.connection.network.security.required) {
-      throw new TelepathyError(
-        'EncryptionNotAvailable',
-        'rooms are not encrypted, and this account requires encryption',
-      );
-    }
+    checkRoomsAllowed(this.connection.network);
     this.use(new RoomMixin());
     this.use(new SecurableMixin({ encrypted: false }));
     this.use(new ConferenceMixin(this.group));
@@ -142,6 +138,8 @@ export class RoomChannel extends BaseChannel<LinkLocalConnection> {
         for (const name of names) this.connection.network.contacts.reconfirm(name);
       },
       message: (sender, message, token) => {
+        const { security } = this.connection.network;
+        if (security.isBlocked(sender)) return security.turnedAway(sender);
         const handle = this.handleOf(sender);
         this.text.receive({ sender: handle, nickname: handle ? undefined : sender, token, ...fromWire(message) });
         // A member who stopped reading would hold up the whole room, so the only way to hear no more is to leave.

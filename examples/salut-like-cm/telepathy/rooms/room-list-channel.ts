@@ -1,6 +1,7 @@
 import { BaseChannel, RoomListMixin, type ChannelInit, type ListedRoom } from 'telepathy-ts';
 import type { LinkLocalConnection } from '../../link-local-connection';
 import { systemClock } from '../../scheduling/clock';
+import { checkRoomsAllowed } from './check-rooms-allowed';
 
 /** Multicast DNS has no last answer. A responder may hold one back for a second (RFC 6762 section 6). */
 const ANSWER_TIME = 1500;
@@ -11,6 +12,7 @@ export class RoomListChannel extends BaseChannel<LinkLocalConnection> {
 
   constructor(init: ChannelInit) {
     super(init);
+    checkRoomsAllowed(this.connection.network);
     this.use(new RoomListMixin({ list: async (found) => found(await this.rooms()) }));
   }
 

@@ -5,6 +5,7 @@ import { SELF, type Member } from '../../activities/neighbourhood';
 import type { Contact } from '../../contacts/contact';
 import type { Network } from '../../network/network';
 import { isRoomName } from '../../rooms/room-name';
+import { checkRoomsAllowed } from '../rooms/check-rooms-allowed';
 import { withTelepathyErrors } from '../telepathy-error-of';
 import { profileOf, propertiesOf, type BuddyProfile } from './buddy-properties';
 import { BuddyInfo } from './generated';
@@ -142,7 +143,9 @@ export class BuddyInfoMixin extends ConnectionMixin {
     return member === SELF ? this.connection.selfHandle : this.connection.contactHandles.ensure(member);
   }
 
+  /** For a room that the user says they are in. */
   private roomOf(room: Handle): string {
+    checkRoomsAllowed(this.network);
     return this.connection.roomHandles.inspect(room);
   }
 }

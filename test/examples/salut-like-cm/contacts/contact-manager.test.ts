@@ -22,7 +22,12 @@ test('only real changes are reported, once for all links', () => {
   for (const link of links) link.update({ nick: 'Bobby', vc: '!' });
   for (const link of links) link.update({ nick: 'Bobby', '1st': 'Bob', status: 'dnd' });
   for (const link of links) link.withdraw();
-  expect(events).toEqual(['appeared bob', 'changed bob nickname,alias', 'changed bob status,firstName', 'gone bob']);
+  expect(events).toEqual([
+    'appeared bob',
+    'changed bob nickname,alias,described',
+    'changed bob status,firstName',
+    'gone bob',
+  ]);
 });
 
 test('we are no contact of ours, but whoever takes our name is', () => {

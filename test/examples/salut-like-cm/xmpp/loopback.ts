@@ -29,8 +29,11 @@ export async function user(name: string) {
 
   return {
     ...{ name, contacts, dns, port, clock, board, received, events },
-    discover: (other: { name: string; port: number }, addresses = ['127.0.0.1'], source = addresses[0]) =>
-      dns.announce(serviceOf(other.name, { source }), { port: other.port, addresses }),
+    discover: (
+      other: { name: string; port: number; txt?: Record<string, string> },
+      addresses = ['127.0.0.1'],
+      source = addresses[0],
+    ) => dns.announce(serviceOf(other.name, { source }), { port: other.port, addresses, txt: other.txt }),
     say: (to: string, text: string) => board.send(to, encodeChat({ message: { kind: 'normal', text } })),
     async heard(count: number) {
       while (received.length < count) await once(events, 'message');
