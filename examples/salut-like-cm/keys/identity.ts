@@ -1,4 +1,5 @@
 import { createPrivateKey, generateKeyPairSync, X509Certificate } from 'node:crypto';
+import { statSync } from 'node:fs';
 import { Logger, messageOf } from 'telepathy-ts';
 import { fingerprintOf, type Fingerprint } from './fingerprint';
 import { createStored, readStored } from './stored-file';
@@ -23,7 +24,11 @@ const log = new Logger('keys');
  */
 export async function loadIdentity(path: string): Promise<Identity> {
   const stored = readStored(path, parse);
-  if (stored) return stored;
+  if (stored) {
+    // As after a careless restore from a backup.
+    if (statSync(path).mode & 0o077) log.warning(`other users may be able to read ${path}: its mode should be 600`);
+    return stored;
+  }
 
   const text = generate();
   try {

@@ -1,11 +1,17 @@
 import { createHash } from 'node:crypto';
+import { accessSync, constants } from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
+import { Logger } from 'telepathy-ts';
 import { foldCase } from '../dns-sd/names';
 import { loadIdentity, type Identity } from './identity';
 import { KnownKeys } from './known-keys';
 
 const MAX_FOLDER_NAME = 128;
+/** Nothing can be stored under it, which is the truth about a user without a home. */
+const NOWHERE = '/dev/null';
+
+const log = new Logger('keys');
 
 /** An account's own key, and what it knows of others'. */
 export interface Keys {
@@ -19,7 +25,7 @@ export interface Keys {
  * @throws StoreError if a stored file cannot be used. Being unable to write is only worth a warning.
  */
 export async function openKeys(account: string, dataHome: string = userDataHome()): Promise<Keys> {
-  const folder = join(dataHome, 'salut-like-cm', folderName(account));
+  const folder = join(enterable(dataHome), 'salut-like-cm', folderName(account));
   const known = await KnownKeys.open(folder);
   return { identity: await loadIdentity(join(folder, 'identity.pem')), known };
 }
@@ -36,8 +42,19 @@ function home(): string {
   } catch {
     // Containers often run as a user that has no entry in the password file.
   }
-  // Nothing can be stored under it, which is the truth about a user without a home.
-  return '/dev/null';
+  return NOWHERE;
+}
+
+/** A program that has changed user often keeps the first one's home. That is no store of ours, so it is no error. */
+function enterable(dataHome: string): string {
+  try {
+    accessSync(dataHome, constants.X_OK);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EACCES') return dataHome;
+    log.warning(`cannot enter ${dataHome}: no keys are read from it or stored in it`);
+    return NOWHERE;
+  }
+  return dataHome;
 }
 
 /** Percent-encodes all that could mean something in a path. */

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { lstatSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { link, mkdir, open, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { StoreError } from './store-error';
@@ -14,14 +14,14 @@ const ABANDONED_AFTER = 3_600_000;
  * @throws StoreError if it cannot be read, or `parse` throws.
  */
 export function readStored<T>(path: string, parse: (text: string) => T): T | undefined {
-  if (!existsSync(dirname(path))) return undefined;
   try {
-    const stats = statSync(path, { throwIfNoEntry: false });
-    if (!stats) return undefined;
+    if (isAbsent(path)) return undefined;
+    const stats = statSync(path);
     if (!stats.isFile() || stats.size > MAX_SIZE) throw new Error('it is not a file of ours');
     return parse(readFileSync(path, 'utf8'));
   } catch (error) {
-    if (hasCode(error, 'ENOENT')) return undefined;
+    // Another daemon has just removed it. A link that leads nowhere gives the same code, and is still there.
+    if (hasCode(error, 'ENOENT') && isAbsent(path)) return undefined;
     throw new StoreError(path, 'read', error);
   }
 }
@@ -29,7 +29,7 @@ export function readStored<T>(path: string, parse: (text: string) => T): T | und
 /** The paths in a folder that end with `suffix`. */
 export function listStored(folder: string, suffix: string): string[] {
   try {
-    const files = existsSync(folder) ? readdirSync(folder) : [];
+    const files = isAbsent(folder) ? [] : readdirSync(folder);
     return files.filter((file) => file.endsWith(suffix)).map((file) => join(folder, file));
   } catch (error) {
     throw new StoreError(folder, 'read', error);
@@ -52,13 +52,16 @@ export function createStored(path: string, text: string): Promise<void> {
 
 export async function removeStored(path: string): Promise<void> {
   try {
-    if (existsSync(path)) await rm(path, { force: true });
+    if (!isAbsent(path)) await rm(path, { force: true });
   } catch (error) {
     throw new StoreError(path, 'remove', error);
   }
 }
 
-/** Clears away what killed writers left. A draft that stays does no harm, so this never fails. */
+/**
+ * Clears away what killed writers left. A draft that stays does no harm.
+ * @throws StoreError if the folder cannot be read.
+ */
 export async function sweepDrafts(folder: string): Promise<void> {
   await Promise.allSettled(
     listStored(folder, DRAFT).map(async (draft) => {
@@ -78,15 +81,26 @@ async function publish(path: string, text: string, put: (draft: string, path: st
     } finally {
       await rm(draft, { force: true });
     }
-    await flush(dirname(path));
   } catch (error) {
     throw new StoreError(path, 'write', error);
   }
+  // The file is in place, so the write has not failed, even on a file system that cannot flush a folder.
+  await Promise.allSettled([flush(dirname(path))]);
 }
 
 async function flush(path: string): Promise<void> {
   const file = await open(path);
   await file.sync().finally(() => file.close());
+}
+
+/** Throws where there is no telling, as behind a folder that we may not enter: that could hide a verified key. */
+function isAbsent(path: string): boolean {
+  try {
+    return !lstatSync(path, { throwIfNoEntry: false });
+  } catch (error) {
+    if (hasCode(error, 'ENOTDIR')) return true;
+    throw error;
+  }
 }
 
 function hasCode(error: unknown, code: string): boolean {

@@ -1,5 +1,5 @@
 import { X509Certificate } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fingerprintOf, safetyCode } from '../../../../examples/salut-like-cm/keys/fingerprint';
 import { openKeys } from '../../../../examples/salut-like-cm/keys/open-keys';
@@ -53,6 +53,18 @@ test('so is something that is not a file', async () => {
   rmSync(at('identity.pem'));
   mkdirSync(at('identity.pem'));
   await expect(identityOf('ada')).rejects.toThrow(at('identity.pem'));
+});
+
+test('so is a link that leads nowhere, as to a disk that is not mounted', async () => {
+  mkdirSync(at(), { recursive: true });
+  symlinkSync(join(home(), 'unmounted'), at('identity.pem'));
+  await expect(identityOf('ada')).rejects.toThrow(`cannot read ${at('identity.pem')}`);
+});
+
+test('each of the 50 digits of a safety code takes every value, so a relay has 2^166 codes to search', () => {
+  const codes = Array.from({ length: 300 }, (_, n) => safetyCode(keyOf('a'), keyOf(n)).replaceAll(' ', ''));
+  const valuesAt = (place: number) => new Set(codes.map((code) => code[place])).size;
+  expect(Array.from(codes[0], (_, place) => valuesAt(place))).toEqual(Array(50).fill(10));
 });
 
 test('a safety code is the same on both sides, depends on both keys, and never changes between versions', () => {

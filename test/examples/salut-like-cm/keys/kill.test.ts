@@ -1,21 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { buildSync } from 'esbuild';
+import { readFileSync } from 'node:fs';
 import { openKeys } from '../../../../examples/salut-like-cm/keys/open-keys';
-import { ROOT } from '../../../support/project';
 import { useDataHome } from './data-home';
+import { useProgram } from './program';
 
 const { home, at } = useDataHome();
-const folder = mkdtempSync(join(tmpdir(), 'keys-writer-'));
-const outfile = join(folder, 'writer.js');
-
-beforeAll(() => {
-  const [entryPoints, alias] = [[join(__dirname, 'writer.ts')], { 'telepathy-ts': join(ROOT, 'src/index.ts') }];
-  buildSync({ entryPoints, alias, outfile, bundle: true, platform: 'node', external: ['dbus-next'] });
-});
-afterAll(() => rmSync(folder, { recursive: true }));
+const [node, writer] = useProgram('writer');
 
 test.each([
   ['with half of its own key written', 1, undefined],
@@ -25,7 +15,7 @@ test.each([
   ['with half of its replacement written', 5, '1'],
   ['with the replacement just in place', 6, '2'],
 ])('a process that is killed %s leaves a sound store', async (_, step, digit) => {
-  expect(spawnSync(process.execPath, [outfile, home(), String(step)]).signal).toBe('SIGKILL');
+  expect(spawnSync(node, [writer, home(), String(step)]).signal).toBe('SIGKILL');
   const stored = step > 1 ? readFileSync(at('identity.pem'), 'utf8') : undefined;
   const { identity, known } = await openKeys('ada', home());
   expect(identity.temporary).toBe(false);

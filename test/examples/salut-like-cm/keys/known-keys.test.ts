@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, statSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { KnownKeys } from '../../../../examples/salut-like-cm/keys/known-keys';
 import { keyOf, useDataHome } from './data-home';
 
@@ -16,6 +16,8 @@ async function open(limits?: typeof SMALL) {
   return known;
 }
 const settled = () => Promise.all(opened.map((known) => known.settled()));
+const recordWith = (changes: object) =>
+  JSON.stringify({ version: 1, name: 'bob@b', key: A, gone: false, host: HOST, time: 0, ...changes });
 const namesIn = (known: KnownKeys) => known.list().map(({ name }) => name);
 
 describe.each([
@@ -66,6 +68,36 @@ test('a record is one private file in the documented format', async () => {
   expect(statSync(path).mode & 0o777).toBe(0o600);
 });
 
+test('no name becomes part of a path, or is taken for another', async () => {
+  const names = [
+    '..',
+    '../identity.pem',
+    '/etc/passwd',
+    '',
+    'a\0b',
+    'a\nb',
+    '"',
+    '__proto__',
+    'É',
+    'é',
+    '€'.repeat(99),
+  ];
+  const known = await open();
+  for (const name of names) expect(known.see(name, keyOf(name), name)).toBe('first');
+  for (const name of names) await known.verify(name, keyOf(name));
+  const restarted = await open();
+  expect(names.map((name) => restarted.get(name)?.verifiedKey)).toEqual(names.map(keyOf));
+  for (const part of ['seen', 'verified']) {
+    expect(filesIn(part).sort()).toEqual(names.map((name) => at(part, `${keyOf(name)}.json`)).sort());
+  }
+});
+
+test('a folder of verifications that is a link to nowhere is not taken for an empty one', async () => {
+  mkdirSync(at(), { recursive: true });
+  symlinkSync(at('unmounted'), at('verified'));
+  await expect(open()).rejects.toThrow(`cannot read ${at('verified')}`);
+});
+
 test("two that share a store lose nothing of each other's, and a decision in one holds in the other", async () => {
   const [one, two] = [await open(), await open()];
   for (let n = 0; n < 10; n++) (n % 2 ? one : two).see(`user${n}`, keyOf(n), HOST);
@@ -103,23 +135,26 @@ describe('a flood', () => {
 });
 
 describe.each(['seen', 'verified'])('a damaged record in %s', (folder) => {
-  test.each(['', 'null', '{"version":1}', JSON.stringify({ version: 2 })])('is named and kept: %j', async (text) => {
-    const known = await open();
-    known.see('bob@b', A, HOST);
-    await known.verify('bob@b', A);
-    await settled();
-    const [path] = filesIn(folder);
-    writeFileSync(path!, text);
+  test.each(['', 'null', '{"version":1}', recordWith({ version: 2 }), recordWith({ name: 'cat@c' })])(
+    'is named and kept: %j',
+    async (text) => {
+      const known = await open();
+      known.see('bob@b', A, HOST);
+      await known.verify('bob@b', A);
+      await settled();
+      const [path] = filesIn(folder);
+      writeFileSync(path!, text);
 
-    await expect(open()).rejects.toThrow(path);
-    expect(known.see('bob@b', B, HOST)).toBe('blocked');
-    expect(known.get('bob@b')).toMatchObject({ blocked: true, problem: expect.stringContaining(path!) });
-    await settled();
-    expect(readFileSync(path!, 'utf8')).toBe(text);
+      await expect(open()).rejects.toThrow(path);
+      expect(known.see('bob@b', B, HOST)).toBe('blocked');
+      expect(known.get('bob@b')).toMatchObject({ blocked: true, problem: expect.stringContaining(path!) });
+      await settled();
+      expect(readFileSync(path!, 'utf8')).toBe(text);
 
-    await known.forget('bob@b');
-    expect((await open()).list()).toEqual([]);
-  });
+      await known.forget('bob@b');
+      expect((await open()).list()).toEqual([]);
+    },
+  );
 });
 
 test("an old draft is cleared away, and another daemon's fresh one is left", async () => {
