@@ -2,6 +2,7 @@ import type { Connection } from '../../client';
 import { Lifetime, onAbort, untilAborted } from '../../lifetime/lifetime';
 import { messageOf } from '../../log/logger';
 import type { Chat } from './commands/chat';
+import { ContactKeys } from './keys/contact-keys';
 import { Conversations } from './messages/conversations';
 import { describeContact } from './people/describe-contact';
 import type { DownloadFolder } from './files/download-folder';
@@ -33,13 +34,15 @@ export async function converse(
   watchSelf(connection, (text) => screen.note(text));
   let offers = 0;
   const nextNumber = (): number => ++offers;
+  const keys = new ContactKeys(connection);
   const chat: Chat = {
     connection,
     screen,
     roster: new Roster(connection, (text) => screen.note(text)),
     // Before the conversations, so that a room is introduced before its first message.
     rooms: new Rooms(connection, screen),
-    conversations: new Conversations(connection, screen),
+    conversations: new Conversations(connection, screen, keys),
+    keys,
     transfers: new Transfers(connection, screen, downloads, nextNumber),
     shares: new Shares(connection, screen, nextNumber),
     signal: reading.signal,

@@ -1,4 +1,5 @@
 import type { Connection } from '../../../client';
+import type { ContactKeys } from '../keys/contact-keys';
 import type { Conversations } from '../messages/conversations';
 import type { Rooms } from '../rooms/rooms';
 import type { Roster } from '../people/roster';
@@ -12,6 +13,7 @@ export interface Chat {
   readonly roster: Roster;
   readonly rooms: Rooms;
   readonly conversations: Conversations;
+  readonly keys: ContactKeys;
   readonly transfers: Transfers;
   readonly shares: Shares;
   readonly screen: Screen;

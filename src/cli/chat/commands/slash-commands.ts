@@ -7,6 +7,7 @@ import type { Chat } from './chat';
 import { describeContact, describePresence } from '../people/describe-contact';
 import { completeSend, send } from './file-commands';
 import { findContact, knownIds } from './find-contact';
+import { forget, verify } from './key-commands';
 import { accept, cancel, decline, listFiles, offers, running } from './offer-commands';
 import { quoteId } from '../people/recipient';
 import { invite, join, leave, listMembers, listRooms, topic } from './room-commands';
@@ -65,6 +66,11 @@ const COMMANDS: ReadonlyMap<string, SlashCommand> = new Map<string, SlashCommand
   ['/decline', { args: '[NUMBER|ID]', summary: 'refuse it', run: decline, choices: numbers(offers) }],
   ['/cancel', { args: '[NUMBER|ID]', summary: 'stop a file or a shared port', run: cancel, choices: numbers(running) }],
   ['/files', { args: '', summary: 'list the offers, transfers and shared ports', run: listFiles }],
+  ['/verify', { args: '[ID] [CODE]', summary: 'compare safety codes with someone', run: verify, choices: knownIds }],
+  [
+    '/forget',
+    { args: 'ID', summary: "forget someone's key, and that you verified it", run: forget, choices: knownIds },
+  ],
   ['/nick', { args: '[NAME]', summary: 'show or change the name that others see', run: nick }],
   ['/away', { args: '[TEXT]', summary: 'show as away', run: presence(Type.Away) }],
   ['/busy', { args: '[TEXT]', summary: 'show as busy', run: presence(Type.Busy) }],
@@ -134,6 +140,8 @@ async function msg(chat: Chat, args: string): Promise<void> {
   const { id, rest } = await findContact(chat, args);
   chat.conversations.switchTo(id);
   if (rest !== '') await chat.conversations.say(rest);
+  // The prompt can then warn before the first line is typed.
+  else if (chat.screen.terminal.interactive) await chat.conversations.open(id);
 }
 
 async function me({ conversations }: Chat, text: string): Promise<void> {

@@ -2,6 +2,7 @@ import { FileTransferState as State, TelepathyError, type FileTransferChannel } 
 import { Lifetime, onAbort } from '../../../lifetime/lifetime';
 import { messageOf } from '../../../log/logger';
 import { printable } from '../../../log/printable';
+import { isEncrypted } from '../keys/encryption';
 import { describeProgress, describeSize } from './describe-progress';
 import type { DownloadFolder } from './download-folder';
 import { safeFileName } from './safe-file-name';
@@ -54,9 +55,9 @@ export class Transfer {
   /** Tells the user of an incoming file, and of its end if that comes before their answer. */
   announce(): void {
     const { number, channel } = this;
-    const { size, description } = channel.file;
+    const { description } = channel.file;
     const remark = description ? `: ${printable(description.slice(0, 200))}` : '';
-    this.screen.note(`${this.peer} offers ${this.name} (${describeSize(size)})${remark}`);
+    this.screen.note(`${this.peer} offers ${this.name} (${this.terms})${remark}`);
     this.screen.note(`/accept ${number} saves it, /decline ${number} refuses it.`);
     const gone = (): void => {
       if (!this.isOffer) return;
@@ -67,7 +68,7 @@ export class Transfer {
   }
 
   send(path: string): void {
-    this.screen.note(`Offering ${this.name} (${describeSize(this.channel.file.size)}) to ${this.peer}`);
+    this.screen.note(`Offering ${this.name} (${this.terms}) to ${this.peer}`);
     void this.run(`Not sent to ${this.peer}: ${this.name}`, async (signal) => {
       await this.channel.send(path, { signal });
       return `Sent ${this.name} to ${this.peer}`;
@@ -102,6 +103,10 @@ export class Transfer {
 
   ended(): Promise<void> {
     return new Promise((resolve) => onAbort(this.signal, resolve));
+  }
+
+  private get terms(): string {
+    return describeSize(this.channel.file.size) + (isEncrypted(this.channel) === false ? ', unencrypted' : '');
   }
 
   private async run(failed: string, work: (signal: AbortSignal) => Promise<string>): Promise<void> {

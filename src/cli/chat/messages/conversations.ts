@@ -9,6 +9,9 @@ import {
 import { onAbort } from '../../../lifetime/lifetime';
 import { messageOf } from '../../../log/logger';
 import { printable } from '../../../log/printable';
+import type { ContactKeys } from '../keys/contact-keys';
+import { describeExposure } from '../keys/encryption';
+import { Protection } from '../keys/protection';
 import { Outbox } from './outbox';
 import { OwnTyping } from './own-typing';
 import { Typists } from './typists';
@@ -20,9 +23,12 @@ import type { Printed } from '../terminal/terminal';
 export class Conversations {
   private readonly outbox: Outbox;
   private readonly typists: Typists;
+  private readonly protection: Protection;
   private readonly ownTyping = new OwnTyping();
   private readonly unacknowledged = new Set<Promise<void>>();
   private readonly ids = new Set<string>();
+  /** Those to whom the user has written, or who have written to the user. */
+  private readonly spokenWith = new Set<string>();
   /** A contact's identifier, or a room. */
   private current?: string | Room;
   private stopWatchingRoom?: () => void;
@@ -32,9 +38,11 @@ export class Conversations {
   constructor(
     private readonly connection: Connection,
     private readonly screen: Screen,
+    keys: ContactKeys,
   ) {
     this.outbox = new Outbox(screen);
     this.typists = new Typists(screen.terminal);
+    this.protection = new Protection(keys, screen, (id) => id === this.current && this.showPrompt());
     for (const channel of connection.channels) this.follow(channel);
     connection.on('channel', (channel) => this.follow(channel));
   }
@@ -58,15 +66,25 @@ export class Conversations {
   switchTo(target: string | Room | undefined): void {
     this.chosen = true;
     this.current = target;
-    this.screen.terminal.setPrompt(`${typeof target === 'object' ? `[${target.id}]` : (target ?? '')}> `);
+    this.showPrompt();
     this.stopWatchingRoom?.();
     this.stopWatchingRoom = onAbort(this.room?.signal, () => this.switchTo(undefined));
   }
 
-  /** Whether the user is writing a message. Typing alone opens no chat. */
+  /** Opens the chat with a contact, who is told nothing of it, and shows what waits there. */
+  async open(id: string): Promise<void> {
+    try {
+      await this.caughtUp(await this.channelWith(id));
+    } catch (error) {
+      throw new Error(`Cannot open a chat with ${printable(id)}: ${messageOf(error)}`, { cause: error });
+    }
+  }
+
+  /** Whether the user is writing a message. Nobody is told so before a first message has passed. */
   setTyping(isTyping: boolean): void {
     const { current } = this;
-    const channel = typeof current === 'string' ? this.openChatWith(current) : current?.channel;
+    const partner = typeof current === 'string' && this.spokenWith.has(current) ? current : undefined;
+    const channel = partner === undefined ? this.room?.channel : this.openChatWith(partner);
     this.ownTyping.edited(isTyping ? channel : undefined);
   }
 
@@ -77,12 +95,14 @@ export class Conversations {
     try {
       const channel = typeof current === 'object' ? current.channel : await this.channelWith(current);
       await this.outbox.send(channel, text, type);
+      if (channel.target) this.spokenWith.add(channel.targetId);
       // In a terminal the typed line stays on the screen.
       const { id } = channel.group.self ?? this.connection.self;
       if (!this.screen.terminal.interactive) this.screen.say(format(channel, id, { type, text }));
     } catch (error) {
       const id = typeof current === 'object' ? current.id : current;
-      throw new Error(`Not sent to ${printable(id)}: ${messageOf(error)}`, { cause: error });
+      const advice = this.protection.adviceOn(id, error);
+      throw new Error(`Not sent to ${printable(id)}: ${messageOf(error)}${advice}`, { cause: error });
     }
   }
 
@@ -105,7 +125,23 @@ export class Conversations {
     await Promise.all(this.unacknowledged);
   }
 
+  /** The mark comes first, where no name can push it out of sight. */
+  private showPrompt(): void {
+    const { current = '' } = this;
+    const [name, mark] =
+      typeof current === 'object'
+        ? [`[${current.id}]`, describeExposure(current.channel)]
+        : [current, this.protection.markOf(current)];
+    this.screen.terminal.setPrompt(`${mark ? `(${mark}) ` : ''}${name}> `);
+  }
+
   private async channelWith(id: string): Promise<TextChannel> {
+    const open = this.openChatWith(id);
+    // A receipt that came between the two channels would be lost.
+    if (open && this.protection.isOutdated(open) && !this.outbox.hasInFlight(id)) {
+      await this.caughtUp(open);
+      await open.close();
+    }
     return this.openChatWith(id) ?? this.connection.ensureTextChannel({ contact: id });
   }
 
@@ -117,7 +153,10 @@ export class Conversations {
 
   private follow(channel: Channel): void {
     if (!(channel instanceof TextChannel) || !channel.isPrepared(TextChannel.messages)) return;
-    if (channel.target) this.ids.add(channel.target.id);
+    if (channel.target) {
+      this.ids.add(channel.target.id);
+      this.protection.follow(channel);
+    }
     this.typists.follow(channel);
     channel.on('sent', (message) => this.outbox.sent(channel, message));
     channel.receive((message) => {
@@ -133,6 +172,9 @@ export class Conversations {
     const { report, sender } = message;
     if (report) return this.outbox.settle(channel, report, done);
     this.outbox.hideReceipt();
+    if (this.protection.isKeyNotice(channel, message))
+      return this.protection.showKeyNotice(channel, message.text, done);
+    if (channel.target) this.spokenWith.add(channel.targetId);
     if (!this.chosen && channel.target) this.switchTo(channel.target.id);
     this.screen.say(format(channel, sender?.id ?? channel.targetId, message), done);
   }

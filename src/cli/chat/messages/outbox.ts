@@ -80,6 +80,10 @@ export class Outbox {
     this.confirmed = undefined;
   }
 
+  hasInFlight(recipient: string): boolean {
+    return [...this.flights].some((flight) => flight.recipient === recipient);
+  }
+
   /** Resolves when nothing is in flight. */
   async emptied(): Promise<void> {
     for (const { lifetime } of this.flights) await new Promise<void>((resolve) => onAbort(lifetime.signal, resolve));

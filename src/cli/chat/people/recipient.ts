@@ -13,6 +13,11 @@ export function quoteId(id: string): string {
   return `"${id.replace(/["\\]/g, '\\$&')}"`;
 }
 
+/** An identifier as the user would type it in a command. */
+export function typedId(id: string): string {
+  return printable(/[\s"]/.test(id) ? quoteId(id) : id);
+}
+
 /** The quoted identifier at the start of `text`, or else its first word. */
 export function splitRecipient(text: string): Addressed {
   const [, quoted, after = ''] = QUOTED.exec(text) ?? [];

@@ -5,6 +5,7 @@ import { Lifetime, onAbort } from '../../../lifetime/lifetime';
 import { messageOf } from '../../../log/logger';
 import { printable } from '../../../log/printable';
 import { Variant } from '../../../spec/variant';
+import { isEncrypted } from '../keys/encryption';
 import { dialLocalPort, splice } from './local-port';
 import type { Screen } from '../terminal/screen';
 
@@ -51,7 +52,7 @@ export class Share {
 
   /** Tells the user of an incoming offer. */
   announce(): void {
-    this.screen.note(`${printable(this.peerId)} shares ${this.what}${this.where}`);
+    this.screen.note(`${printable(this.peerId)} shares ${this.what}${this.where}${this.warning}`);
     this.screen.note(`/accept ${this.number} opens it here, /decline ${this.number} refuses it.`);
     this.tube.on('connectionClosed', (_, reason) => {
       const wasRefused = reason instanceof TelepathyError && reason.code === 'ConnectionRefused';
@@ -65,7 +66,7 @@ export class Share {
     const { tube, screen } = this;
     const relay = createServer({ allowHalfOpen: true }, (socket) => void this.relay(socket, port));
     await tube.offer(relay, { parameters: { port: new Variant('u', port) } });
-    screen.note(`Sharing ${this.title}. /cancel ${this.number} stops it.`);
+    screen.note(`Sharing ${this.title}${this.warning}. /cancel ${this.number} stops it.`);
     if (!this.inRoom)
       tube.on(
         'state',
@@ -109,6 +110,10 @@ export class Share {
 
   private get where(): string {
     return this.inRoom ? ` in ${printable(this.tube.targetId)}` : '';
+  }
+
+  private get warning(): string {
+    return isEncrypted(this.tube) === false ? ' (unencrypted)' : '';
   }
 
   private get title(): string {

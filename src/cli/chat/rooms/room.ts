@@ -5,7 +5,8 @@ import { printable } from '../../../log/printable';
 import { ChannelInterfaceGroup } from '../../../spec/generated/channel-interface-group';
 import { describeContact } from '../people/describe-contact';
 import { describeDeparture, describeMember, describeSubject, describeWords } from './describe-room';
-import { quoteId } from '../people/recipient';
+import { isEncrypted } from '../keys/encryption';
+import { typedId } from '../people/recipient';
 import type { Screen } from '../terminal/screen';
 
 /** One stay in a room, from the invitation or request on. It tells the user what happens there. */
@@ -57,7 +58,7 @@ export class Room {
     const { group, subject } = this.channel;
     const invitation = group.self && group.localPending.get(group.self);
     if (invitation) {
-      const name = printable(/[\s"]/.test(this.id) ? quoteId(this.id) : this.id);
+      const name = typedId(this.id);
       const who = invitation.actor ? `${describeContact(invitation.actor)} invites you` : 'You are invited';
       this.note(who + describeWords(invitation));
       this.note(`/join ${name} accepts, /leave ${name} declines.`);
@@ -65,6 +66,8 @@ export class Room {
       this.hasEntered = true;
       const others = group.members.size - 1;
       this.note(others > 0 ? `You joined ${others} ${others === 1 ? 'other' : 'others'}.` : 'You joined.');
+      if (isEncrypted(this.channel) === false)
+        this.note('This room is unencrypted: others on the network can read it.');
       if (subject.text !== '') this.note(describeSubject(subject));
     }
   }

@@ -19,8 +19,13 @@ export class Screen {
     this.say(`-- ${text}`);
   }
 
+  /** As striking as a failure, though nothing has failed. */
+  warn(text: string, done?: Printed): void {
+    this.say(`!! ${text}`, done);
+  }
+
   fail(text: string, done?: Printed): void {
     this.failed = true;
-    this.say(`!! ${text}`, done);
+    this.warn(text, done);
   }
 }
