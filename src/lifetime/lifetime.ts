@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { addAbortAction } from './abort-actions';
 
 /**
  * An `AbortController` that also ends with its owner, and lets go of the owner when it ends first.
@@ -18,9 +19,9 @@ export class Lifetime extends AbortController {
 
 /** Runs `action` when `signal` aborts, at once if it already has. The returned function cancels that. */
 export function onAbort(signal: AbortSignal | undefined, action: () => void): () => void {
-  if (signal?.aborted) action();
-  else signal?.addEventListener('abort', action, { once: true });
-  return () => signal?.removeEventListener('abort', action);
+  if (signal && !signal.aborted) return addAbortAction(signal, action);
+  if (signal) action();
+  return () => undefined;
 }
 
 /** Settles as `work` does, unless `signal` aborts first: then it rejects with the reason, and the outcome is ignored. */

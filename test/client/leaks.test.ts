@@ -1,4 +1,4 @@
-import { getEventListeners } from 'node:events';
+import { countAbortActions } from '../../src/lifetime/abort-actions';
 import { Channel, Connection, TextChannel } from '../../src/client';
 import { Lifetime } from '../../src/lifetime/lifetime';
 import { collectGarbage } from '../support/collect-garbage';
@@ -36,7 +36,7 @@ test('1,000 channels opened and closed leave no match rule, listener or proxy', 
   async function census() {
     await session.sync();
     const signals = [signal, connection.signal, factory.signal, factory.bus.signal];
-    const listeners = signals.map((each) => getEventListeners(each, 'abort').length);
+    const listeners = signals.map((each) => countAbortActions(each));
     return { rules: await matchRules(factory.bus), listeners, proxies: factory.size, open: connection.channels.length };
   }
 

@@ -1,3 +1,5 @@
+import { onAbort } from 'telepathy-ts';
+
 /** Time as the protocol state machines see it, so that tests can run them in simulated time. */
 export interface Clock {
   /** Milliseconds since an arbitrary moment. Never goes back. */
@@ -20,7 +22,7 @@ export const systemClock: Clock = {
     if (signal?.aborted) return () => undefined;
     const cancel = (): void => {
       clearTimeout(timer);
-      signal?.removeEventListener('abort', cancel);
+      detach();
     };
     const timer = setTimeout(
       () => {
@@ -29,7 +31,7 @@ export const systemClock: Clock = {
       },
       Math.min(Math.max(Math.ceil(delay), 0), MAX_TIMEOUT),
     );
-    signal?.addEventListener('abort', cancel);
+    const detach = onAbort(signal, cancel);
     return cancel;
   },
 };

@@ -1,4 +1,4 @@
-import { getEventListeners } from 'node:events';
+import { countAbortActions } from '../../../src/lifetime/abort-actions';
 import { Proxy, TelepathyError, type ClientFactory, type TextChannel } from '../../../src/client';
 import { pathOfName } from '../../../src/bus/names';
 import { ClientHandler, Variant } from '../../../src/spec';
@@ -162,7 +162,7 @@ describeWithPeers(['telepathy-mission-control-5'], 'channel requests', () => {
       return {
         rules: [await desktop.matchRules(), await desktop.matchRules(other)],
         proxies: [factory.size, other.size],
-        listeners: [...owners, factory.bus, other.bus].map(({ signal }) => getEventListeners(signal, 'abort').length),
+        listeners: [...owners, factory.bus, other.bus].map(({ signal }) => countAbortActions(signal)),
         handled: handler.handledChannels.length,
       };
     };
