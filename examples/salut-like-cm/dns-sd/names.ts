@@ -10,6 +10,8 @@ export const MAX_LABEL_BYTES = 63;
 /** RFC 6763 section 4.1.1 bars the ASCII ones from instance names, and the others are no more printable. */
 const CONTROLS = /\p{Cc}/gu;
 
+const BEYOND_ASCII = /[\u0080-\uffff]/;
+
 export function escapeLabel(label: Buffer): string {
   if (isUtf8(label)) return label.toString().replace(/[.\\]/g, '\\$&');
   return Array.from(label, (byte) => `\\${String(byte).padStart(3, '0')}`).join('');
@@ -25,11 +27,14 @@ export function labelsOf(name: string): Buffer[] {
 
 /** The form in which names compare. Only ASCII letters have case (RFC 6762 section 16). */
 export function foldCase(name: string): string {
+  const lower = name.toLowerCase();
+  if (lower === name || !BEYOND_ASCII.test(name)) return lower;
   return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
 
 /** A name without its first label. */
 export function parentOf(name: string): string {
+  if (!name.includes('\\')) return name.slice(name.indexOf('.') + 1 || name.length);
   return name.replace(/^(?:\\.|[^.\\])*\.?/s, '');
 }
 

@@ -20,6 +20,10 @@ export function isLinkLocalIpv6(address: string): boolean {
   return /^fe[89ab].:/.test(address);
 }
 
+/** A packet's source is tested against every link in turn, and parsed once. */
+let last = { ipv4: '', number: 0 };
+
 function numberOf(ipv4: string): number {
-  return ipv4.split('.').reduce((number, byte) => number * 256 + Number(byte), 0);
+  if (ipv4 !== last.ipv4) last = { ipv4, number: ipv4.split('.').reduce((sum, byte) => sum * 256 + Number(byte), 0) };
+  return last.number;
 }

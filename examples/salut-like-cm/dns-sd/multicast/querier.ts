@@ -1,7 +1,7 @@
 import type { Clock } from '../../scheduling/clock';
 import { Alarm, randomIn } from './alarm';
 import { packKnownAnswers, packQuestions } from '../wire/packing';
-import { parentOf } from '../names';
+import { foldCase, parentOf } from '../names';
 import { RecordCache, type CachedRecord } from './record-cache';
 import { SearchParty } from './search-party';
 import { dataKey, questionKey, type DnsRecord, type Question, type RecordType } from '../wire/records';
@@ -13,7 +13,6 @@ const QUERY_DELAY = [20, 120] as const;
 /** RFC 6762 section 5.2: the interval between queries starts at a second and doubles up to an hour. */
 const FIRST_INTERVAL = 1000;
 const MAX_INTERVAL = 3_600_000;
-const RECORD_TYPES: readonly RecordType[] = ['PTR', 'SRV', 'TXT', 'A', 'AAAA', 'NULL'];
 /** In seconds: long enough for a probe to be followed by its announcement. */
 const PROBED_TTL = 3;
 
@@ -30,6 +29,8 @@ interface Interest {
 export class Querier {
   private readonly cache: RecordCache;
   private readonly interests = new Map<string, Interest>();
+  /** The types of those interests, by folded name. */
+  private readonly watched = new Map<string, Set<RecordType>>();
   private readonly toAsk = new Set<Interest>();
   private readonly toTell = new Set<Interest>();
   private readonly urgent = new Set<Interest>();
@@ -99,11 +100,7 @@ export class Querier {
 
   /** Whether a name in folded case is watched, or soon may be: an instance of a browsed type, or the host of one. */
   concerns(name: string): boolean {
-    return (
-      RECORD_TYPES.some((type) => this.interests.has(questionKey({ name, type }))) ||
-      this.interests.has(questionKey({ name: parentOf(name), type: 'PTR' })) ||
-      this.cache.isTarget(name)
-    );
+    return this.watched.has(name) || this.watched.get(parentOf(name))?.has('PTR') || this.cache.isTarget(name);
   }
 
   /** Returns whether the response shows that an outage has ended. */
@@ -154,6 +151,8 @@ export class Querier {
       lastAsked: -Infinity,
     };
     this.interests.set(key, interest);
+    const name = foldCase(question.name);
+    this.watched.set(name, (this.watched.get(name) ?? new Set<RecordType>()).add(question.type));
     this.cache.pin(key);
     if (!this.isSettled(interest)) this.ask(interest);
     return interest;
@@ -165,6 +164,9 @@ export class Querier {
     this.toAsk.delete(interest);
     this.urgent.delete(interest);
     this.interests.delete(key);
+    const name = foldCase(interest.question.name);
+    this.watched.get(name)?.delete(interest.question.type);
+    if (this.watched.get(name)?.size === 0) this.watched.delete(name);
     this.cache.unpin(key);
   }
 

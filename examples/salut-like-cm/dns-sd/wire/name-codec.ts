@@ -6,6 +6,8 @@ const MAX_NAME_BYTES = 255;
 const POINTER = 0xc0;
 /** No name has more labels than this, so none needs more pointers. */
 const MAX_POINTERS = 128;
+/** A label without these stands in a name byte for byte. */
+const NEEDS_DECODING = /[.\\\x80-\xff]/;
 
 function encodingLength(name: string): number {
   return labelsOf(name).reduce((length, label) => length + 1 + label.length, 1);
@@ -25,7 +27,7 @@ function encode(name: string, buffer: Buffer = Buffer.alloc(encodingLength(name)
 encode.bytes = 0;
 
 function decode(buffer: Buffer, start = 0): string {
-  const labels: string[] = [];
+  let name = '';
   let offset = start;
   let end: number | undefined;
   let size = 0;
@@ -38,14 +40,19 @@ function decode(buffer: Buffer, start = 0): string {
     } else {
       size += 1 + length;
       if (length > MAX_LABEL_BYTES || size > MAX_NAME_BYTES) throw new RangeError('A name is too long');
-      labels.push(escapeLabel(buffer.subarray(offset + 1, offset + 1 + length)));
+      name += (name && '.') + labelAt(buffer, offset + 1, offset + 1 + length);
       offset += 1 + length;
     }
   }
   decode.bytes = (end ?? offset + 1) - start;
-  return labels.join('.') || '.';
+  return name || '.';
 }
 decode.bytes = 0;
+
+function labelAt(buffer: Buffer, start: number, end: number): string {
+  const text = buffer.toString('latin1', start, end);
+  return NEEDS_DECODING.test(text) ? escapeLabel(buffer.subarray(start, end)) : text;
+}
 
 /** Where the name at `start` ends, without reading it. That is past the end of a buffer that is cut short. */
 export function endOfName(buffer: Buffer, start: number): number {
