@@ -13,6 +13,7 @@ export type Shape = string | ((field: string, value: unknown) => void);
 export function checkField(field: string, value: unknown, expected: Shape): void {
   if (typeof expected === 'function') return expected(field, value);
   if (expected === 's' && typeof value === 'string') return;
+  if (expected === 'b' && typeof value === 'boolean') return;
   if (expected === 'u' && typeof value === 'number' && value >>> 0 === value) return;
   try {
     checkValue(expected, value);
@@ -72,16 +73,17 @@ export const shape = {
     (expected: Shape): Shape =>
     (field, value) => {
       expect(field, Array.isArray(value), 'an array');
-      for (const [index, item] of value.entries()) checkField(`${field}[${index}]`, item, expected);
+      for (let index = 0; index < value.length; index++) checkField(`${field}[${index}]`, value[index], expected);
     },
 
   /** An object with these fields. It may have others. */
   object: (fields: Readonly<Record<string, Shape>>): Shape => {
-    const entries = Object.entries(fields);
+    const entries = Object.entries(fields).map(([name, expected]) => ({ name, expected }));
     return (field, value) => {
       expect(field, typeof value === 'object' && value !== null && !Array.isArray(value), 'an object');
-      for (const [name, expected] of entries)
-        checkField(`${field}.${name}`, (value as Record<string, unknown>)[name], expected);
+      entries.forEach(({ name, expected }) =>
+        checkField(`${field}.${name}`, (value as Record<string, unknown>)[name], expected),
+      );
     };
   },
 } as const;

@@ -28,6 +28,7 @@ export function messageLength(reader: WireReader, origin: number): number {
 /** Reads messages. The header of a call or signal that has come before is recognized by its bytes, not parsed again. */
 export class MessageDecoder {
   private readonly headers = new Map<string, Header>();
+  private last?: { readonly key: string; readonly header: Header };
 
   decode(reader: WireReader, origin: number): ReceivedMessage {
     reader.begin(origin);
@@ -59,11 +60,14 @@ export class MessageDecoder {
 
   private recall(reader: WireReader, start: number, end: number): Header {
     const key = reader.buffer.toString('latin1', start, end);
+    // Comparing is cheaper than hashing.
+    if (key === this.last?.key) return this.last.header;
     let header = this.headers.get(key);
     if (!header) {
       if (this.headers.size === REMEMBERED_HEADERS) this.headers.clear();
       this.headers.set(key, (header = readHeader(reader, start, end)));
     }
+    this.last = { key, header };
     return header;
   }
 }

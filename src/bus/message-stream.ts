@@ -30,6 +30,7 @@ export class MessageStream {
   private readonly decoder = new MessageDecoder();
   private serial = 0;
   private flushScheduled = false;
+  private answering = false;
 
   private input = new WireReader(Buffer.alloc(0));
   private offset = 0;
@@ -45,7 +46,7 @@ export class MessageStream {
     socket.on('data', (chunk: Buffer) => {
       this.arrivals.push(chunk);
       this.arrivedBytes += chunk.length;
-      if (!this.yielding) this.deliver();
+      if (!this.yielding) this.deliverAndAnswer();
     });
     socket.on('error', () => socket.destroy());
     socket.once('close', () => setImmediate(() => listener.closed()));
@@ -62,7 +63,7 @@ export class MessageStream {
     if (this.taps) for (const tap of this.taps) tap.sent?.(message, this.serial);
     if (this.writer.position >= BATCH_BYTES) {
       this.flush();
-    } else if (!this.flushScheduled) {
+    } else if (!this.flushScheduled && !this.answering) {
       this.flushScheduled = true;
       setImmediate(() => {
         this.flushScheduled = false;
@@ -81,6 +82,11 @@ export class MessageStream {
   private flush(): void {
     const { socket, writer } = this;
     if (writer.position === 0) return;
+    if (writer.isSmall) {
+      const copy = writer.takeCopy();
+      if (socket.writable) socket.write(copy);
+      return;
+    }
     const bytes = writer.take();
     if (!socket.writable) return;
     let recycled = false;
@@ -91,6 +97,17 @@ export class MessageStream {
     socket.write(bytes, recycle);
     // The callback waits for the next tick even when the kernel has taken everything.
     if (socket.writableLength === 0) recycle();
+  }
+
+  /** What is sent in direct answer to a chunk is written as soon as that has been delivered, which saves a callback. */
+  private deliverAndAnswer(): void {
+    this.answering = true;
+    try {
+      this.deliver();
+    } finally {
+      this.answering = false;
+      if (!this.flushScheduled) this.flush();
+    }
   }
 
   private deliver(): void {

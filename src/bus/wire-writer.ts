@@ -3,6 +3,8 @@ const INITIAL_CAPACITY = 1024;
 const MAX_EXPECTED_BYTES = 144 * 1024;
 /** Up to this length, making room for three bytes a character is cheaper than measuring the string first. */
 const UNMEASURED_LENGTH = 4096;
+/** Node takes a buffer of up to this size from a pool. */
+const MAX_COPIED_BYTES = 4095;
 const EMPTY = Buffer.alloc(0);
 
 /**
@@ -33,6 +35,19 @@ export class WireWriter {
     this.expectedSize = Math.min(Math.max(this.position * 1.125, this.expectedSize), MAX_EXPECTED_BYTES) | 0;
     this.replace(EMPTY);
     this.position = 0;
+    return bytes;
+  }
+
+  /** Whether `takeCopy` is cheaper than `take`, and leaves little memory behind. */
+  get isSmall(): boolean {
+    return this.position <= MAX_COPIED_BYTES && this.buffer.length <= MAX_EXPECTED_BYTES;
+  }
+
+  /** As `take`, but the writer keeps its memory, so there is nothing to recycle. */
+  takeCopy(): Buffer {
+    const bytes = Buffer.allocUnsafe(this.position);
+    this.buffer.copy(bytes, 0, 0, this.position);
+    this.rewind(0);
     return bytes;
   }
 
