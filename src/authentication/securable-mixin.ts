@@ -83,6 +83,7 @@ export class SecurableMixin extends ChannelMixin {
 
   #shortfallOf(security: Security): keyof Security | undefined {
     checkField('security', security, SECURITY);
-    return (['encrypted', 'verified'] as const).find((quality) => this.#claimed[quality] && !security[quality]);
+    if (this.encrypted && !security.encrypted) return 'encrypted';
+    return this.verified && !security.verified ? 'verified' : undefined;
   }
 }

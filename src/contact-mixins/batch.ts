@@ -32,11 +32,8 @@ export function readPairs<Given, Stored>(
   read: Reader<Given, Stored>,
 ): [Handle, Stored][] {
   return readList(field, batch).map((pair, index) => {
-    const item = `${field}[${index}]`;
-    const given: unknown = pair;
-    if (!Array.isArray(given)) throw new TypeError(`${item}: expected a handle and a value`);
-    handles.inspect(pair[0]);
-    return [pair[0], read(item, pair[1])];
+    const value = readValue(`${field}[${index}]`, pair, handles, read);
+    return [pair[0], value];
   });
 }
 
@@ -47,5 +44,22 @@ export function readLatest<Given, Stored>(
   handles: HandleRepository,
   read: Reader<Given, Stored>,
 ): Map<Handle, Stored> {
-  return new Map(readPairs(field, batch ?? [], handles, read));
+  const latest = new Map<Handle, Stored>();
+  readList(field, batch ?? []).forEach((pair, index) => {
+    const value = readValue(`${field}[${index}]`, pair, handles, read);
+    latest.set(pair[0], value);
+  });
+  return latest;
+}
+
+function readValue<Given, Stored>(
+  item: string,
+  pair: readonly [Handle, Given],
+  handles: HandleRepository,
+  read: Reader<Given, Stored>,
+): Stored {
+  const given: unknown = pair;
+  if (!Array.isArray(given)) throw new TypeError(`${item}: expected a handle and a value`);
+  handles.inspect(pair[0]);
+  return read(item, pair[1]);
 }

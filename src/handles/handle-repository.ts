@@ -73,12 +73,20 @@ export class HandleRepository {
 
   /** The handle for an identifier, if it has one already. An invalid identifier has none. */
   lookUp(id: string): Handle | undefined {
-    return unlessInvalid(() => this.handles.get(this.keyOf(this.normalized(id))));
+    try {
+      return this.handles.get(this.keyOf(this.normalized(id)));
+    } catch (error) {
+      return ignoreInvalid(error);
+    }
   }
 
   /** As `ensure`, for an identifier from the network: the result is undefined if it is not valid. */
   tryEnsure(id: string): Handle | undefined {
-    return unlessInvalid(() => this.ensure(id));
+    try {
+      return this.ensure(id);
+    } catch (error) {
+      return ignoreInvalid(error);
+    }
   }
 
   has(handle: Handle): boolean {
@@ -123,11 +131,7 @@ function checkResult(hook: string, result: unknown): string {
   throw new TypeError(`${hook} must return a string, and cannot be async`);
 }
 
-function unlessInvalid(find: () => Handle | undefined): Handle | undefined {
-  try {
-    return find();
-  } catch (error) {
-    if (error instanceof TelepathyError) return undefined;
-    throw error;
-  }
+function ignoreInvalid(error: unknown): undefined {
+  if (error instanceof TelepathyError) return undefined;
+  throw error;
 }

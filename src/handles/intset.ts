@@ -29,7 +29,12 @@ export class Intset implements Iterable<number> {
   /** Returns whether the set changed. */
   add(member: number): boolean {
     const index = indexOf(member);
-    return this.store(index, this.word(index) | bitOf(member));
+    const before = this.word(index);
+    const bits = before | bitOf(member);
+    if (bits === before) return false;
+    this.words.set(index, bits);
+    this.count++;
+    return true;
   }
 
   /** Returns whether the set changed. */

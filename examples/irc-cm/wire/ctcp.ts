@@ -1,5 +1,6 @@
 import { isNick } from '../names';
 import type { Line } from './line';
+import { now } from './now';
 import { CTCP } from './said';
 
 const VERSION = 'irc-cm (telepathy-ts)';
@@ -17,10 +18,10 @@ export class CtcpResponder {
   answer({ command, nick, params: [, text = ''] }: Line): string | undefined {
     const request = REQUEST.exec(text.slice(1, text.endsWith(CTCP) ? -1 : undefined));
     if (command !== 'PRIVMSG' || !request || !isNick(nick)) return undefined;
-    const now = performance.now();
-    this.answered = this.answered.filter((time) => time > now - PERIOD);
+    const asked = now();
+    this.answered = this.answered.filter((time) => time > asked - PERIOD);
     if (this.answered.length >= MAX_ANSWERS) return undefined;
-    this.answered.push(now);
+    this.answered.push(asked);
     return `NOTICE ${nick} :${CTCP}${request[1] ? `VERSION ${VERSION}` : request[0]}${CTCP}`;
   }
 }

@@ -1,5 +1,6 @@
 import { TelepathyError } from 'telepathy-ts';
 import type { Line } from './line';
+import { now } from './now';
 import { refusalOf, subjectsOf } from './numerics';
 import type { Server } from './server';
 
@@ -60,7 +61,7 @@ export class Outbox {
         return {
           line: `${label ? `@label=${label} ` : ''}${letter.command} ${letter.target} :${text}`,
           signal: rest.signal,
-          sending: () => void this.recent().push({ letter, text, label, time: performance.now(), accept, fail }),
+          sending: () => void this.recent().push({ letter, text, label, time: now(), accept, fail }),
           dropped: () => fail(new TelepathyError('Disconnected', `the connection ended before ${unsent}`)),
         };
       });
@@ -122,7 +123,7 @@ export class Outbox {
   }
 
   private recent(): SentLine[] {
-    const oldest = performance.now() - VERDICT_TIMEOUT;
+    const oldest = now() - VERDICT_TIMEOUT;
     return (this.sent = this.sent.filter(({ time }) => time > oldest));
   }
 }

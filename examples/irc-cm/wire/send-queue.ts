@@ -1,4 +1,5 @@
 import { TelepathyError } from 'telepathy-ts';
+import { now } from './now';
 
 // RFC 1459 section 8.10: each command puts a client's clock ahead, and the server stops reading at ten seconds ahead.
 // What piles up unread then gets the client thrown off. The costs are in milliseconds, and no less than InspIRCd's.
@@ -74,7 +75,7 @@ export class SendQueue {
   jump(line: string): void {
     const verb = /^(?:@\S+ )?(\S*)/.exec(line)?.[1] ?? '';
     const cost = (COSTS.get(verb.toUpperCase()) ?? COST) + Buffer.byteLength(line) * COST_PER_BYTE;
-    this.paidUntil = performance.now() + this.debt + cost;
+    this.paidUntil = now() + this.debt + cost;
     this.outlet.write(line);
   }
 
@@ -88,7 +89,7 @@ export class SendQueue {
   }
 
   private get debt(): number {
-    return Math.max(this.paidUntil - performance.now(), 0);
+    return Math.max(this.paidUntil - now(), 0);
   }
 
   private push(lane: Lane, commands: readonly Command[]): void {
