@@ -48,6 +48,22 @@ export function cpuTime(pid: number): number {
   return nanoseconds.reduce((sum, each) => sum + each) / 1e6;
 }
 
+/** The CPU time that `work` costs a process, including what it still does after answering. */
+export async function cpuCost(pid: number, work: () => Promise<unknown>): Promise<number> {
+  const before = await cpuTimeAtRest(pid);
+  await work();
+  return (await cpuTimeAtRest(pid)) - before;
+}
+
+async function cpuTimeAtRest(pid: number): Promise<number> {
+  let [earlier, now] = [-Infinity, cpuTime(pid)];
+  while (now - earlier > 0.5) {
+    await sleep(100);
+    [earlier, now] = [now, cpuTime(pid)];
+  }
+  return now;
+}
+
 export function residentMegabytes(pid: number): number {
   return (Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]) * 1024) / 1e6;
 }
@@ -106,19 +122,7 @@ export class Daemon {
     return connection;
   }
 
-  /** The CPU time that `work` costs the daemon, including what it still does after answering. */
-  async cost(work: () => Promise<unknown>): Promise<number> {
-    const before = await this.cpuTimeAtRest();
-    await work();
-    return (await this.cpuTimeAtRest()) - before;
-  }
-
-  private async cpuTimeAtRest(): Promise<number> {
-    let [earlier, now] = [-Infinity, cpuTime(this.program.pid)];
-    while (now - earlier > 0.5) {
-      await sleep(100);
-      [earlier, now] = [now, cpuTime(this.program.pid)];
-    }
-    return now;
+  cost(work: () => Promise<unknown>): Promise<number> {
+    return cpuCost(this.program.pid, work);
   }
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { cpuTime, Daemon, residentMegabytes, type Contender } from './daemon';
-import { alternate, figure, report } from './report';
+import { alternate, figure, ratios, report } from './report';
 import { onLan, type Stage } from './scenes';
 
 /** V8 tidies up for a while after a start, which is part of starting and not of being idle. */
@@ -22,8 +22,8 @@ export async function compareStartUp(ours: Contender, peer: Contender, runs: num
     };
     return alternate(runs, node, start(ours), start(peer));
   });
-  const figures = `${figure(own, 'ms')}; node -e 0 ${figure(bare, 'ms')}; ${peer.label} ${figure(theirs, 'ms')}`;
-  report(`start of ${ours.label} / bare Node`, figures, own / bare, { atMost: 2 });
+  const figures = [figure(own, 'ms'), `node -e 0 ${figure(bare, 'ms')}`, `${peer.label} ${figure(theirs, 'ms')}`];
+  report(`start of ${ours.label} / bare Node`, ratios(own, bare), { atMost: 2 }, ...figures);
 }
 
 /** Memory and CPU time of daemons that are connected and have nothing to do. They all wait out the same minute. */
@@ -44,13 +44,10 @@ export async function compareIdle(pairs: readonly { stage: Stage; ours: Contende
   ]);
   for (const [index, [own, theirs]] of results.entries()) {
     const { ours, peer } = pairs[index];
-    const figures = `${figure(own.memory, 'MB')}; Node ${figure(bare.memory, 'MB')}; ${peer.label} ${figure(theirs.memory, 'MB')}`;
-    report(`memory of ${ours.label}, MB above bare Node`, figures, own.memory - bare.memory, { atMost: 20 });
-    report(
-      `idle ${ours.label}, % of a core`,
-      `${figure(own.percent, '%')}; ${peer.label} ${figure(theirs.percent, '%')}`,
-      own.percent,
-      { atMost: 0.1 },
-    );
+    const sizes = [own, bare, theirs].map(({ memory }) => figure([memory], 'MB'));
+    const figures = [sizes[0], `Node ${sizes[1]}`, `${peer.label} ${sizes[2]}`];
+    report(`memory of ${ours.label}, MB above bare Node`, [own.memory - bare.memory], { atMost: 20 }, ...figures);
+    const beside = `${peer.label} ${figure([theirs.percent], '%')}`;
+    report(`idle ${ours.label}, % of a core`, [own.percent], { atMost: 0.1 }, beside);
   }
 }

@@ -4,20 +4,24 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { RemoteObject } from '../src/bus/remote-object';
 import { wrapProperties } from '../src/bus/variants';
 import { ChannelInterfaceMessages as Messages, ChannelInterfaceSecurable as Securable } from '../src/spec';
-import { ChannelTypeStreamTube as StreamTube } from '../src/spec';
+import { ChannelInterfaceGroup as Group, ChannelTypeStreamTube as StreamTube } from '../src/spec';
 import { Channel, ChannelType, ChannelTypeFileTransfer as FileTransfer, FileTransferState } from '../src/spec';
 import { ConnectionInterfaceRequests as Requests, HandleType, Variant } from '../src/spec';
+import { DeliveryStatus, MessageSendingFlags, type VariantMap } from '../src/spec';
 import type { Host, Lan } from '../test/lab';
 import { makeCertificate } from '../test/lab/certificate';
 import { SALUT_LIKE_CM, when, type Contender } from './daemon';
 import { goOnline, listed, numbered, open, type Stage } from './scenes';
-import type { Workload } from './workloads';
+import { chatLines, type Workload } from './workloads';
 
 const GIGABYTE = 1e9;
 const BLOCK = randomBytes(1e6);
+/** Until the room has been announced, and is quiet. */
+const ROOM_SETTLING_TIME = 3000;
 const UNIX_SOCKET = [0, 0, new Variant('s', '')] as const;
 
 /** Pushes a gigabyte into one socket, checks it as it comes out of another, and returns the megabytes per second. */
@@ -55,6 +59,11 @@ async function twoDaemons(lan: Lan, second = SALUT_LIKE_CM) {
   return { host: hosts[0], daemons: users.map(({ daemon }) => daemon), sender, offered };
 }
 
+const partsOf = (text: string) => [
+  {},
+  { 'content-type': new Variant('s', 'text/plain'), content: new Variant('s', text) },
+];
+
 async function checkEncryption(channel: RemoteObject, receiver: Contender): Promise<void> {
   assert.equal(await channel.get(Securable, 'Encrypted'), receiver === SALUT_LIKE_CM);
 }
@@ -62,10 +71,9 @@ async function checkEncryption(channel: RemoteObject, receiver: Contender): Prom
 /** Milliseconds from asking for a chat, with a contact never written to, until their daemon shows the message. */
 export async function firstMessage(lan: Lan, receiver: Contender): Promise<number> {
   const { sender, offered } = await twoDaemons(lan, receiver);
-  const parts = [{}, { 'content-type': new Variant('s', 'text/plain'), content: new Variant('s', 'hello') }];
   const began = performance.now();
   const chat = await open(sender, 'me@two');
-  const [incoming] = await Promise.all([offered, chat.call(Messages, 'SendMessage', [parts, 0])]);
+  const [incoming] = await Promise.all([offered, chat.call(Messages, 'SendMessage', [partsOf('hello'), 0])]);
   const pending = await incoming.get(Messages, 'PendingMessages');
   const elapsed = performance.now() - began;
   assert.deepEqual(
@@ -74,6 +82,50 @@ export async function firstMessage(lan: Lan, receiver: Contender): Promise<numbe
   );
   await checkEncryption(chat, receiver);
   return elapsed;
+}
+
+/** Milliseconds from sending so many messages at once, in an encrypted chat under way, until all are reported delivered. */
+export async function receipts(lan: Lan, count: number): Promise<number> {
+  const chat = await open((await twoDaemons(lan)).sender, 'me@two');
+  const deliver = async (texts: readonly string[]) => {
+    const confirmed: unknown[] = [];
+    const reported = when((done, signal) => {
+      const heard = ([header]: readonly VariantMap[]) => {
+        assert.equal(header['delivery-status'].value, DeliveryStatus.Delivered);
+        if (confirmed.push(header['delivery-token'].value) === texts.length) done();
+      };
+      chat.subscribe(Messages, 'MessageReceived', heard, { signal });
+    });
+    const send = (text: string) =>
+      chat.call(Messages, 'SendMessage', [partsOf(text), MessageSendingFlags.ReportDelivery]);
+    const [tokens] = await Promise.all([Promise.all(texts.map(send)), reported]);
+    assert.deepEqual(confirmed, tokens);
+  };
+  await deliver(['hello']);
+  await checkEncryption(chat, SALUT_LIKE_CM);
+  const began = performance.now();
+  await deliver(chatLines(count));
+  return performance.now() - began;
+}
+
+/** Seconds from asking for a room that has so many members, each on a host of their own, until it shows them all. */
+export async function enterRoom(lan: Lan, members: number): Promise<number> {
+  const arrive = async (name: string) => (await goOnline(await lan.addHost(name), SALUT_LIKE_CM)).connection;
+  const [newcomer, ...others] = await Promise.all(numbered(members + 1, 'host').map(arrive));
+  const fill = (room: RemoteObject, size: number) =>
+    when((done, signal) => {
+      const read = async () => (await room.get(Group, 'Members')).length === size && done();
+      room.subscribe(Group, 'MembersChanged', read, { signal });
+      void read();
+    });
+  const rooms = [];
+  for (const connection of others) rooms.push(await open(connection, 'lounge', HandleType.Room));
+  await Promise.all(rooms.map((room) => fill(room, members)));
+  await sleep(ROOM_SETTLING_TIME);
+
+  const began = performance.now();
+  await fill(await open(newcomer, 'lounge', HandleType.Room), members + 1);
+  return (performance.now() - began) / 1000;
 }
 
 /** Client, Unix socket, daemon, TCP, daemon, Unix socket, client. */

@@ -1,26 +1,36 @@
-export function median(values: readonly number[]): number {
+/** One value from each run. */
+export type Runs = readonly number[];
+export type Target = { atMost: number } | { atLeast: number };
+
+export function median(values: Runs): number {
   const sorted = [...values].sort((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
-/** Runs each measurement in turn, again and again, so that a busy moment hits them alike. Returns their medians. */
-export async function alternate(runs: number, ...measurements: (() => Promise<number>)[]): Promise<number[]> {
+/** Runs each measurement in turn, again and again, so that a busy moment hits them alike. */
+export async function alternate(runs: number, ...measurements: (() => Promise<number>)[]): Promise<Runs[]> {
   const results = measurements.map((): number[] => []);
   for (let run = 0; run < runs; run++) {
     for (const [index, measure] of measurements.entries()) results[index].push(await measure());
   }
-  return results.map(median);
+  return results;
 }
 
-export const figure = (value: number, unit: string) => `${Number(value.toPrecision(3))} ${unit}`;
+export const ratios = (ours: Runs, theirs: Runs): Runs => ours.map((value, run) => value / theirs[run]);
 
-/** Prints one line: what was measured, the figures, and how the one that counts stands against its target. */
-export function report(what: string, figures: string, value: number, target: { atMost: number } | { atLeast: number }) {
-  const [met, bound] =
-    'atMost' in target
+const rounded = (value: number) => Number(value.toPrecision(3));
+
+export const figure = (values: Runs, unit: string) => `${rounded(median(values))} ${unit}`;
+
+/** Prints one line: what was measured, how the median stands against its target, the spread, and other figures. */
+export function report(what: string, values: Runs, target?: Target, ...figures: string[]): void {
+  const value = median(values);
+  const [met, bound] = !target
+    ? [true, '']
+    : 'atMost' in target
       ? [value <= target.atMost, `<= ${target.atMost}`]
       : [value >= target.atLeast, `>= ${target.atLeast}`];
-  console.log(
-    `${met ? 'ok    ' : 'MISSED'} ${what.padEnd(48)}${value.toFixed(2).padStart(6)} ${bound.padEnd(7)} ${figures}`,
-  );
+  const spread = values.length > 1 ? `(${rounded(Math.min(...values))} to ${rounded(Math.max(...values))})` : '';
+  const result = `${String(rounded(value)).padStart(7)} ${bound.padEnd(7)} ${spread.padEnd(18)}`;
+  console.log(`${met ? 'ok    ' : 'MISSED'} ${what.padEnd(56)}${result} ${figures.join('; ')}`.trimEnd());
 }

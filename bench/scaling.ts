@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Contender } from './daemon';
-import { figure, median, report } from './report';
+import { figure, ratios, report } from './report';
 import { onLan, type Stage } from './scenes';
 import type { Workload } from './workloads';
 
@@ -36,15 +36,14 @@ function measure({ contender, stage, work }: Scaling, size: number) {
 /** How CPU time and live memory grow with ten times the work. */
 export async function compareSizes(scaling: Scaling, runs: number): Promise<void> {
   const { what, size } = scaling;
-  const results = [];
+  const results: Awaited<ReturnType<typeof measure>>[][] = [];
   for (let run = 0; run < runs; run++) results.push([await measure(scaling, size), await measure(scaling, 10 * size)]);
   for (const [key, unit] of [
     ['time', 'ms'],
     ['memory', 'MB'],
   ] as const) {
-    const [small, large] = [0, 1].map((index) => median(results.map((pair) => pair[index][key])));
-    report(`${10 * size} / ${size} ${what}, ${key}`, `${figure(large, unit)}; ${figure(small, unit)}`, large / small, {
-      atMost: 12,
-    });
+    const [small, large] = [0, 1].map((index) => results.map((pair) => pair[index][key]));
+    const figures = [figure(large, unit), figure(small, unit)];
+    report(`${10 * size} / ${size} ${what}, ${key}`, ratios(large, small), { atMost: 12 }, ...figures);
   }
 }

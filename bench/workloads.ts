@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { Lifetime } from '../src/lifetime/lifetime';
 import type { PropertyValues } from '../src/spec/descriptor';
 import { Channel } from '../src/spec/generated/channel';
 import { ChannelInterfaceGroup as Group } from '../src/spec/generated/channel-interface-group';
@@ -8,7 +9,7 @@ import { Connection, ConnectionStatus, HandleType } from '../src/spec/generated/
 import { ConnectionInterfaceAliasing as Aliasing } from '../src/spec/generated/connection-interface-aliasing';
 import { ConnectionInterfaceContacts as Contacts } from '../src/spec/generated/connection-interface-contacts';
 import { ConnectionInterfaceRequests as Requests } from '../src/spec/generated/connection-interface-requests';
-import { when } from './daemon';
+import { cpuTime, when } from './daemon';
 import { numbered, open, type Scene } from './scenes';
 
 /** Does some work of a given size, checks that it was really done, and returns the CPU time that it cost the daemon. */
@@ -16,9 +17,11 @@ export type Workload = (scene: Scene, size: number, atPeak?: () => Promise<void>
 
 const PATIENT = { timeout: 300_000 };
 
+export const chatLines = (count: number) => numbered(count, 'An ordinary line of chat, which is number ');
+
 async function receive({ daemon, connection, peer, say }: Scene, count: number) {
   const chat = await open(connection, peer);
-  const texts = numbered(count, 'An ordinary line of chat, which is number ');
+  const texts = chatLines(count);
   let received = 0;
   const all = when((done, signal) =>
     chat.subscribe(Messages, 'MessageReceived', () => ++received === count && done(), { signal }),
@@ -44,10 +47,35 @@ export const acknowledgedMessages: Workload = async (scene, count, atPeak) => {
   return cost + more;
 };
 
-/** A second burst, once the first has been acknowledged and has had its code compiled. */
-export const moreMessages: Workload = async (scene, count) => {
-  await acknowledgedMessages(scene, count);
-  return incomingMessages(scene, count);
+/**
+ * Every call is made before the first is answered, and all hang from one signal, as those of a client's proxy do.
+ * The client's time counts too.
+ */
+export const concurrentAcknowledgements: Workload = async (scene, count, atPeak) => {
+  const { chat, ids } = await receive(scene, count);
+  await atPeak?.();
+  const options = { ...PATIENT, signal: new Lifetime().signal };
+  const acknowledge = (id: number) => chat.call(ChannelTypeText, 'AcknowledgePendingMessages', [[id]], options);
+  const before = cpuTime(process.pid);
+  const cost = await scene.daemon.cost(() => Promise.all(ids.map(acknowledge)));
+  const clientCost = cpuTime(process.pid) - before;
+  assert.deepEqual(await chat.get(Messages, 'PendingMessages'), []);
+  return cost + clientCost;
+};
+
+/** Calls that all wait in the daemon, since the server never confirms the change of nick that they ask for. */
+export const waitingCalls: Workload = async ({ daemon, connection }, count, atPeak) => {
+  const aliases = new Map([[await connection.get(Connection, 'SelfHandle'), 'other']]);
+  let outcomes: Promise<PromiseSettledResult<void>[]> = Promise.resolve([]);
+  const waiting = await daemon.cost(() => {
+    const calls = Array.from({ length: count }, () => connection.call(Aliasing, 'SetAliases', [aliases], PATIENT));
+    outcomes = Promise.allSettled(calls);
+    return connection.get(Connection, 'Status', PATIENT);
+  });
+  await atPeak?.();
+  const ending = await daemon.cost(() => Promise.all([connection.call(Connection, 'Disconnect', []), outcomes]));
+  assert.ok((await outcomes).every((each) => each.status === 'rejected' && each.reason.code === 'Disconnected'));
+  return waiting + ending;
 };
 
 export const contactAttributes: Workload = async ({ daemon, connection }, count, atPeak) => {
@@ -91,12 +119,6 @@ export const joinRoom: Workload = async ({ daemon, connection }, count, atPeak) 
   return cost;
 };
 
-/** The same, once a room of one other member has had the code for rooms loaded. */
-export const joinSecondRoom: Workload = async (scene, count) => {
-  await joinRoom(scene, 1);
-  return joinRoom(scene, count);
-};
-
 export const channels: Workload = async ({ daemon, connection }, count, atPeak) => {
   let chats: Awaited<ReturnType<typeof open>>[] = [];
   const opening = await daemon.cost(
@@ -109,7 +131,7 @@ export const channels: Workload = async ({ daemon, connection }, count, atPeak) 
   return opening + closing;
 };
 
-/** A bus limits how many calls may await a reply. */
+/** A real bus limits how many calls may await a reply. */
 async function inBatches<T, R>(items: readonly T[], call: (item: T) => Promise<R>): Promise<R[]> {
   const results: R[] = [];
   for (let start = 0; start < items.length; start += 1000) {
