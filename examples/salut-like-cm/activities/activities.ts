@@ -113,7 +113,7 @@ export class Activities {
         stay.part?.post();
       },
       renamed: () => stay.part?.renamed(),
-      element: (_sender, element) => stay.part?.heard(element),
+      element: (sender, element) => stay.part?.heard(sender, element),
     });
 
     // Sugar does not say that it has joined. Without this, the activity would vanish when its sharer left.

@@ -32,6 +32,9 @@ export class Participation {
   private announcer?: Announcer;
   /** The latest description is ours, so it falls to us to tell newcomers. */
   private authored = false;
+  /** What our latest change replaced, and when we last told the room of it. */
+  private replaced?: Description;
+  private postedAt = -Infinity;
   private cancelSettling?: () => void;
   private cancelRetry?: () => void;
 
@@ -56,19 +59,25 @@ export class Participation {
   /** The user changes the description, for everyone. */
   set(description: Description): void {
     if (sameDescription(description, this.current)) return;
+    this.replaced = this.current;
     this.change({ ...this.current, ...description });
     this.authored = true;
-    this.post();
     this.passOn();
   }
 
   /** An element that a member has sent to the room. */
-  heard(element: Element): void {
+  heard(sender: string, element: Element): void {
     const activity = decodeProperties(this.room.name, element);
     if (activity?.id !== this.current.id || sameDescription(activity, this.current)) return;
-    this.change(activity);
-    this.authored = false;
-    if (activity.private) this.announce();
+    // If it crossed our own, each side would end up with the other's. So one of the two has the last word.
+    const crossed = this.context.clock.now() - this.postedAt < SETTLING_TIME;
+    const isOutdated = crossed && this.replaced !== undefined && sameDescription(activity, this.replaced);
+    if (!isOutdated) {
+      this.change(activity);
+      this.replaced = undefined;
+      this.authored = crossed && this.room.ownName < sender;
+      if (activity.private) this.announce();
+    }
     this.cancelSettling?.();
     this.cancelSettling = this.context.clock.after(SETTLING_TIME, () => this.passOn(), this.signal);
   }
@@ -77,6 +86,7 @@ export class Participation {
   post(): void {
     this.cancelRetry?.();
     if (!this.authored) return;
+    this.postedAt = this.context.clock.now();
     const send = async (): Promise<void> => this.room.announce(encodeProperties(this.current));
     send().catch((error: unknown) => {
       log.debug(`The properties of ${this.current.id} must wait: ${messageOf(error)}`);
@@ -110,6 +120,7 @@ export class Participation {
 
   private passOn(): void {
     this.cancelSettling?.();
+    this.post();
     this.announce();
     // Guests cannot hear the room, and of a private activity there is nothing else to hear.
     if (this.current.private) this.context.guests.remind();

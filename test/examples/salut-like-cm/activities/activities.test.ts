@@ -125,6 +125,23 @@ test('a burst of changes in the room is announced once', async () => {
   expect(new Set(fromBob.match(/name=(one|two|three)/g))).toEqual(new Set(['name=three']));
 });
 
+test('members who change it at the same moment agree afterwards', async () => {
+  const { ada, bob } = await sharedByAda();
+  bob.enter('r');
+  await world.run(10);
+  ada.set({ name: 'Hers' });
+  bob.set({ name: 'His' });
+  await world.run(5);
+  expect([ada.known()?.name, bob.known()?.name]).toEqual(['His', 'His']);
+});
+
+test.each(['ada@one', 'zoe@one'])("a newcomer's change outlasts the repeat with which %s greets them", async (name) => {
+  const { ada, bob } = await sharedByAda(name);
+  bob.enter('r').room.follow({ entered: () => bob.set({ name: 'Chapter 2' }) });
+  await world.run(15);
+  expect([ada.known()?.name, bob.known()?.name]).toEqual(['Chapter 2', 'Chapter 2']);
+});
+
 test('a flood is held to its share, and leaves room for others', async () => {
   const [bob, eve] = [addUser('bob@two'), addUser('eve@three')];
   const names = ['e1@three', 'e2@three', 'e3@three'];
