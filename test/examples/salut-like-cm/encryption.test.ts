@@ -215,10 +215,14 @@ describeWithPeers(['avahi-daemon'], 'encryption', () => {
 
     test('whose key disappears gets nothing in the clear that was sent before', async () => {
       const { ada, bob, chat } = await acquainted();
+      // His receipt is ahead of his answer, so the crash leaves nothing else unconfirmed.
+      await bob.send(ADA, 'hello to you');
+      await ada.receives();
       await bob.daemon!.stop();
       await ada.send(chat, 'a secret');
       const old = await standIn(ada);
-      expect(await ada.receives(2)).toMatchObject([
+      expect(await ada.receives(3)).toMatchObject([
+        said('hello to you'),
         notice('has disappeared'),
         { 'delivery-status': DeliveryStatus.TemporarilyFailed },
       ]);
