@@ -1,5 +1,6 @@
 import { onAbort } from 'telepathy-ts';
 import type { Contact } from '../contacts/contact';
+import { isFingerprint } from '../keys/fingerprint';
 import { encodeChat, encodeReceipt, type ChatMessage, type ChatState, type ReceivedChat } from '../xmpp/chat-message';
 import type { Element } from '../xmpp/element';
 import type { Line } from '../xmpp/line';
@@ -56,8 +57,7 @@ export class Courier {
 
   /** False only if the contact is known to show a correction as a new message. */
   mayCorrect(contact: string): boolean {
-    const record = this.context.contacts.get(contact);
-    if (record && this.kin.has(record)) return true;
+    if (this.isKin(this.context.contacts.get(contact))) return true;
     return this.context.capabilities.of(contact)?.has(NS.corrections) ?? true;
   }
 
@@ -143,6 +143,11 @@ export class Courier {
     this.owed.clear();
   }
 
+  /** Only a daemon like ours announces a key, so that tells even before there has been a line. */
+  private isKin(contact: Contact | undefined): boolean {
+    return contact !== undefined && (this.kin.has(contact) || isFingerprint(contact.profile.fingerprint));
+  }
+
   /** Undefined while we are finding out. A session in the header tells sooner than capabilities do. */
   private supports(contact: string, line: Line | undefined, feature: string): boolean | undefined {
     return line?.session !== undefined || this.context.capabilities.of(contact)?.has(feature);
@@ -171,7 +176,7 @@ export class Courier {
         },
         confirms: (line) => {
           advertised = this.supports(name, undefined, NS.receipts) ?? advertised;
-          const isKin = line ? line.session !== undefined : contact !== undefined && this.kin.has(contact);
+          const isKin = line ? line.session !== undefined : this.isKin(contact);
           return isKin || advertised === true;
         },
         mayDiscard: (line) => this.meetings.mayDiscard(name, line),

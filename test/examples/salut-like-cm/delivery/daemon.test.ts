@@ -1,9 +1,10 @@
+import { ClientFactory, streamTubeFilter } from '../../../../src/client';
 import { ChannelInterfaceMessages as Messages, DeliveryStatus, Variant } from '../../../../src/spec';
-import { describeWithPeers, Lan } from '../../../lab';
+import { Avahi, describeWithPeers, Lan } from '../../../lab';
 import { strings } from '../../../support/raw-user';
 import { User } from '../user';
 
-describeWithPeers([], 'delivery between two daemons', () => {
+describeWithPeers(['avahi-daemon', 'nftables'], 'delivery between two daemons', () => {
   let lan: Lan;
   beforeEach(async () => (lan = await Lan.start()));
   afterEach(() => lan.close());
@@ -32,8 +33,27 @@ describeWithPeers([], 'delivery between two daemons', () => {
     ]);
   }, 60_000);
 
+  test('a contact with a key is waited for, and takes corrections, though their capabilities are a guess', async () => {
+    const { two, ada, bob, chat } = await pair();
+    const rule = 'chain input { type filter hook input priority 0; tcp dport 5298 reject with tcp reset; }';
+    await two.run(['nft', `table inet closed { ${rule}; }`]);
+    const { connection } = bob;
+    const proxy = await new ClientFactory(connection.bus).connection(connection.objectPath);
+    await proxy.profile.setCapabilities({ client: 'org.example.Game', channels: [streamTubeFilter('x-game')] });
+    await ada.daemon!.waitFor('guessing the features of bob@two');
+
+    const original = await ada.send(chat, 'teh');
+    const body = strings({ 'content-type': 'text/plain', content: 'the' });
+    await chat.call(Messages, 'SendMessage', [[{ supersedes: new Variant('s', original) }, body], 0]);
+    await two.run(['nft', 'delete table inet closed']);
+    expect(await bob.receives(2)).toMatchObject([{ content: 'teh' }, { content: 'the', supersedes: original }]);
+  });
+
   test('an invitation that is refused still shows its text', async () => {
-    const { one, two, ada } = await pair();
+    const [one, two] = await Promise.all([lan.addHost('one'), lan.addHost('two')]);
+    const [ada, avahi, { port }] = await Promise.all([User.online(one, 'ada'), Avahi.start(two), two.listen()]);
+    await avahi.publish({ name: 'bob@two', port, txt: { txtvers: '1' } });
+    await ada.sees('bob@two');
     const stream = await two.dial(one.address, 5298);
     stream.write(
       `<stream:stream xmlns='jabber:client' xmlns:stream='http://etherx.jabber.org/streams' from='bob@two' to='ada@one'>
