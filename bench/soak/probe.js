@@ -1,4 +1,4 @@
-/** Preloaded into the daemon under soak. It answers each IPC message with what the process holds. */
+/** Preloaded into the daemon under soak. At each SIGUSR2 it prints what the process holds, as a line of JSON. */
 const { readdirSync } = require('node:fs');
 const { json } = require('node:stream/consumers');
 const { getHeapSnapshot } = require('node:v8');
@@ -18,7 +18,6 @@ async function liveBytes() {
   return bytes;
 }
 
-process.on('message', async () => {
-  process.send({ ...(await liveBytes()), descriptors: readdirSync('/proc/self/fd').length });
+process.on('SIGUSR2', async () => {
+  console.log(JSON.stringify({ ...(await liveBytes()), descriptors: readdirSync('/proc/self/fd').length }));
 });
-process.channel.unref();
