@@ -35,7 +35,7 @@ export { addInterfaces, Proxy } from './proxy/proxy';
 export type { ProxyEvents, ProxyInit } from './proxy/proxy';
 
 export { ConnectionManager } from './managers/connection-manager';
-export type { ConnectionManagerEvents, IntrospectionOptions } from './managers/connection-manager';
+export type { IntrospectionOptions, ManagerEvents } from './managers/connection-manager';
 export { DebugLevel } from '../spec/generated/debug';
 export { DebugLog } from './managers/debug-log';
 export type { DebugLine } from './managers/debug-log';

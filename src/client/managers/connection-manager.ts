@@ -15,7 +15,7 @@ import { Proxy, type ProxyEvents } from '../proxy/proxy';
 import { askManager, protocolsOf, type ManagerDescription, type ManagerSource } from './manager-description';
 import { Protocol } from './protocol';
 
-export interface ConnectionManagerEvents extends ProxyEvents {
+export interface ManagerEvents extends ProxyEvents {
   /** The daemon has come onto the bus. */
   started: [];
   /** The daemon has left the bus. The proxy lives on. */
@@ -37,7 +37,7 @@ export interface IntrospectionOptions {
  * Preparing it reads the `.manager` file, and starts the daemon only if there is no good one.
  */
 export class ConnectionManager extends Proxy {
-  declare readonly eventTypes: ConnectionManagerEvents;
+  declare readonly eventTypes: ManagerEvents;
   readonly #options: IntrospectionOptions;
   readonly #protocols = new Map<string, Protocol>();
   #file?: string;
