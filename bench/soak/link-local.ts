@@ -24,6 +24,8 @@ import { read, untilMembers, User } from './user';
 
 const CONTENT = randomBytes(256 * 1024);
 const SERVICE = 'x-echo';
+/** The ids of the latest messages, each way, which the daemon lets grow and then halves. */
+const RECENT_IDS = 256 * 1024;
 
 /** Two of our daemons on two hosts. Ada's is measured, and takes each role in turn. */
 export async function linkLocalTrial(lan: Lan): Promise<Trial> {
@@ -63,7 +65,7 @@ export async function linkLocalTrial(lan: Lan): Promise<Trial> {
   return {
     user: ada,
     phases: [
-      { what: 'messages', count: 100_000, warmUp: 10_000, work: messages },
+      { what: 'messages', count: 100_000, warmUp: 10_000, work: messages, keeps: RECENT_IDS },
       { what: 'verifications', count: 100, warmUp: 3, work: repeat(() => verifyAndForget(ada, bob)) },
       { what: 'files', count: 200, warmUp: 20, work: repeat(() => sendFile(...byTurns())) },
       { what: 'stream tubes', count: 200, warmUp: 20, work: repeat(() => echoThroughTube(...byTurns(), echoPath)) },

@@ -1,12 +1,14 @@
-/** Works the built daemons hard, and checks that each ends holding no more than it began with. See docs/limits.md. */
+/** Works the built daemons hard, and checks that each kind of work leaves nothing behind. See docs/limits.md. */
 import assert from 'node:assert/strict';
 import { onLan } from '../scenes';
 import { ircTrial } from './irc';
 import { linkLocalTrial } from './link-local';
 import type { Reading, Trial } from './trial';
+import type { User } from './user';
 
 /** For V8's bookkeeping, and for the handles that a connection keeps for each name that it has seen. */
 const HEAP_SLACK = 256 * 1024;
+const SETTLING_TIME = 30_000;
 
 async function soak({ user, phases }: Trial): Promise<void> {
   // This loads all that the work uses and grows tables and buffers to size, which is memory that is kept but not leaked.
@@ -14,18 +16,34 @@ async function soak({ user, phases }: Trial): Promise<void> {
   // The probe needs warming up too.
   await user.measure();
 
-  const start = await user.measure();
-  const readings: Record<string, Reading> = { start };
-  for (const { what, work, count } of phases) {
-    console.log(`${count} ${what}`);
-    await work(count);
-    readings[`after ${count} ${what}`] = await user.measure();
+  let before = await user.measure();
+  const readings: Record<string, Reading> = { start: before };
+  try {
+    for (const { what, work, count, keeps = 0 } of phases) {
+      console.log(`${count} ${what}`);
+      await work(count);
+      const after = await settled(user, (now) => !leakIn(before, now, keeps));
+      readings[`after ${count} ${what}`] = after;
+      assert.equal(leakIn(before, after, keeps), undefined);
+      before = after;
+    }
+  } finally {
+    console.table(readings);
   }
-  console.table(readings);
+}
 
-  for (const [when, { heap, descriptors }] of Object.entries(readings)) {
-    assert(heap - start.heap <= HEAP_SLACK, `The heap had grown by ${heap - start.heap} bytes ${when}`);
-    assert(descriptors <= start.descriptors, `Descriptors were left open ${when}`);
+function leakIn(before: Reading, after: Reading, allowed: number): string | undefined {
+  if (after.descriptors > before.descriptors) return 'descriptors were left open';
+  const growth = after.heap - before.heap;
+  return growth > HEAP_SLACK + allowed ? `the heap has grown by ${growth} bytes` : undefined;
+}
+
+/** A room, for one, keeps its sockets until it has said goodbye. What has leaked is there however long we wait. */
+async function settled(user: User, isClean: (reading: Reading) => boolean): Promise<Reading> {
+  const deadline = performance.now() + SETTLING_TIME;
+  for (;;) {
+    const reading = await user.measure();
+    if (isClean(reading) || performance.now() > deadline) return reading;
   }
 }
 

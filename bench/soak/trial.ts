@@ -12,6 +12,8 @@ export interface Phase {
   readonly what: string;
   readonly count: number;
   readonly warmUp: number;
+  /** The bytes that it may keep by design. */
+  readonly keeps?: number;
   work(count: number): Promise<void>;
 }
 
