@@ -9,12 +9,14 @@ class LinkLocalManager extends BaseConnectionManager {
   readonly protocols = [new LinkLocalProtocol()];
 }
 
-// Node 20 has no tier between its baseline compiler and its best one, and calls on the latter so early that a burst of
-// messages costs as much again in compiling. And for a heap this small, waking other threads costs more than collecting.
-if (process.versions.node.startsWith('20.')) {
-  setFlagsFromString('--interrupt-budget=1000000');
-  setFlagsFromString('--no-parallel-scavenge');
-}
+// V8 calls on its best compiler so early that a burst of messages costs more in compiling than it saves. And for a heap
+// this small, waking other threads costs more than collecting. Flags come and go, so other versions of Node get none.
+const V8_FLAGS: Readonly<Record<number, string>> = {
+  20: '--interrupt-budget=1000000 --no-parallel-scavenge',
+  24: '--invocation-count-for-turbofan=30000 --invocation-count-for-osr=5000 --no-parallel-scavenge',
+};
+const flags = V8_FLAGS[parseInt(process.versions.node)];
+if (flags) setFlagsFromString(flags);
 
 // Full collections would halve the speed of a large file. V8 reads this flag afresh after each one, and takes zero to
 // mean that the choice is its own.

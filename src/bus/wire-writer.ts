@@ -5,6 +5,8 @@ const MAX_EXPECTED_BYTES = 144 * 1024;
 const UNMEASURED_LENGTH = 4096;
 /** Node takes a buffer of up to this size from a pool. */
 const MAX_COPIED_BYTES = 4095;
+/** Up to this length, as identifiers are, copying a string here is cheaper than calling Node's encoder. */
+const SHORT_LENGTH = 24;
 const EMPTY = Buffer.alloc(0);
 
 /**
@@ -94,6 +96,7 @@ export class WireWriter {
 
   /** NUL and lone surrogates, which D-Bus cannot carry, become U+FFFD. */
   string(value: string): void {
+    if (value.length <= SHORT_LENGTH && this.tryAscii(value)) return;
     const text = value.includes('\0') ? value.replaceAll('\0', '\ufffd') : value;
     const room = text.length <= UNMEASURED_LENGTH ? 3 * text.length : Buffer.byteLength(text);
     const at = this.claim(4, room + 5);
@@ -112,6 +115,23 @@ export class WireWriter {
   /** A copy of what has been written since `position`. */
   copyFrom(position: number): Uint8Array {
     return new Uint8Array(this.buffer.subarray(position, this.position));
+  }
+
+  /** Writes a string if it is all ASCII and has no NUL, and else nothing. */
+  private tryAscii(text: string): boolean {
+    const { position } = this;
+    const at = this.claim(4, text.length + 5);
+    const { buffer } = this;
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (code === 0 || code > 0x7f) {
+        this.rewind(position);
+        return false;
+      }
+      buffer[at + 4 + index] = code;
+    }
+    this.view.setInt32(at, text.length, true);
+    return true;
   }
 
   private grow(needed: number): void {

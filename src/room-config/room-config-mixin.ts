@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import {
   ChannelMixin,
   checkField,
@@ -122,7 +121,7 @@ export class RoomConfigMixin extends ChannelMixin {
     if (!signalled) return;
     this.signalled = undefined;
     const differs = ([name, value]: [string, unknown]) =>
-      !isDeepStrictEqual(value, signalled[name as keyof Properties]);
+      JSON.stringify(value) !== JSON.stringify(signalled[name as keyof Properties]);
     const changed = Object.entries(this.properties).filter(differs);
     if (changed.length > 0) this.dbus.emitChanged(Object.fromEntries(changed));
   }
