@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Lan } from '../test/lab';
 import { cpuTime, Daemon, residentMegabytes, type Contender } from './daemon';
+import { addLinks, ourDaemon } from './office';
 import { alternate, figure, ratios, report } from './report';
 import { onLan, type Stage } from './scenes';
 
@@ -36,7 +38,13 @@ export async function compareIdle(pairs: readonly { stage: Stage; ours: Contende
   };
   const idle = (stage: Stage, contender: Contender) =>
     onLan(async (lan) => watch((await stage(lan, contender)).daemon.program.pid));
-  const [bare, results] = await Promise.all([
+  const manyLinks = async (lan: Lan) => {
+    const host = await lan.addHost('here');
+    await addLinks(host, 21);
+    return watch(await ourDaemon(host));
+  };
+  const [linked, bare, results] = await Promise.all([
+    onLan(manyLinks),
     onLan(async (lan) =>
       watch((await lan.addHost('here')).start([process.execPath, '-e', 'setTimeout(() => {}, 1e6)']).pid),
     ),
@@ -50,4 +58,5 @@ export async function compareIdle(pairs: readonly { stage: Stage; ours: Contende
     const beside = `${peer.label} ${figure([theirs.percent], '%')}`;
     report(`idle ${ours.label}, % of a core`, [own.percent], { atMost: 0.1 }, beside);
   }
+  report('idle salut-like-cm with 22 links, % of a core', [linked.percent]);
 }

@@ -1,4 +1,3 @@
-import { spawnSync } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -77,6 +76,9 @@ function locate(specifier: string): string | undefined {
 function tryOut([program = '', ...args]: string[]): string | undefined {
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(NODE|TSX|TS_NODE)_/.test(name)));
   const options = { cwd: '/', env, encoding: 'utf8', timeout: TRIAL_TIMEOUT } as const;
+  // Only `install` needs it, and every start of a manager would load it.
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
   const { status, error, stderr } = spawnSync(program, [...args, '--help'], options);
   return status === 0 ? undefined : (error?.message ?? stderr.trim());
 }

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
-import { get, type IncomingMessage } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import { Duplex, finished, type Readable } from 'node:stream';
 import { onAbort } from 'telepathy-ts';
+import { http } from '../lazy-modules';
 import { awaitInput } from './await-input';
 import { connectTo } from './connect-to';
 import { MAX_HEADER_BYTES, STEP_TIMEOUT } from './limits';
@@ -46,7 +47,7 @@ export async function httpFetch(
       insecureHTTPParser: true,
     };
     socket.once('error', reject);
-    get(options, resolve).on('error', reject);
+    http().get(options, resolve).on('error', reject);
     readHead(socket).then((head) => parser.push(head), reject);
   });
   const response = await within(patience, 'HTTP response', answered);

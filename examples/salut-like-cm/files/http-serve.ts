@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { isIPv6 } from 'node:net';
+import { http } from '../lazy-modules';
 import { MAX_HEADER_BYTES } from './limits';
 import { offeredName } from './offered-values';
 import type { Party } from './party';
@@ -32,7 +33,9 @@ export async function httpServe(
       writeHead(request, response, upload.file.size);
       requested(pump(upload, socket, response));
     };
-    createServer({ maxHeaderSize: MAX_HEADER_BYTES, requireHostHeader: false }, answer).emit('connection', socket);
+    http()
+      .createServer({ maxHeaderSize: MAX_HEADER_BYTES, requireHostHeader: false }, answer)
+      .emit('connection', socket);
   });
   const name = encodeURIComponent(offeredName(upload.file.name));
   const scheme = party.key === undefined ? 'http' : 'https';

@@ -1,8 +1,9 @@
 import type { Socket } from 'node:net';
-import { connect, createServer, type TlsOptions, type TLSSocket } from 'node:tls';
+import type { TlsOptions, TLSSocket } from 'node:tls';
 import { Lifetime, messageOf, onAbort } from 'telepathy-ts';
 import { fingerprintOf, type Fingerprint } from '../keys/fingerprint';
 import type { Identity } from '../keys/identity';
+import { tls } from '../lazy-modules';
 import type { Clock } from '../scheduling/clock';
 import { SendError } from './send-error';
 
@@ -45,7 +46,9 @@ export async function secureSocket(socket: Socket, handshake: Handshake): Promis
       onAbort(attempt.signal, () => reject(new Error('it was given up')));
       clock.after(HANDSHAKE_TIMEOUT, () => reject(new Error('it timed out')), attempt.signal);
       if (role === 'server') return serve(socket, options, resolve, reject);
-      const client: TLSSocket = connect({ ...options, socket }, () => resolve(client)).on('error', reject);
+      const client: TLSSocket = tls()
+        .connect({ ...options, socket }, () => resolve(client))
+        .on('error', reject);
     });
     if ((secured.alpnProtocol || undefined) !== purpose) {
       throw new SendError('tampered', 'the other end meant this connection for something else');
@@ -69,7 +72,8 @@ function serve(
   secured: (socket: TLSSocket) => void,
   failed: (error: Error) => void,
 ): void {
-  createServer({ ...options, requestCert: true }, (result) => secured(result.on('error', failed)))
+  tls()
+    .createServer({ ...options, requestCert: true }, (result) => secured(result.on('error', failed)))
     .on('tlsClientError', failed)
     .emit('connection', socket);
 }
