@@ -6,7 +6,7 @@ import { alternate, figure, ratios, report } from './report';
 import { onLan, type Stage } from './scenes';
 
 /** V8 tidies up for a while after a start, which is part of starting and not of being idle. */
-const SETTLING_TIME = 30_000;
+const SETTLING_TIME = 45_000;
 const MINUTE = 60_000;
 
 export async function compareStartUp(ours: Contender, peer: Contender, runs: number): Promise<void> {

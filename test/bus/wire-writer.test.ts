@@ -26,3 +26,17 @@ test('a writer at rest keeps nothing of its last burst, and still works', async 
   expect(memory.deref()).toBeUndefined();
   expect(burst(writer, 10).deref()).toBe(burst(writer, 10).deref());
 });
+
+test.each([
+  ['plain', 'plain'],
+  ['café', 'café'],
+  ['nul\0', 'nul\ufffd'],
+])('the short string %j leaves nothing behind, in its padding or in the next batch', (given, written) => {
+  const writer = new WireWriter();
+  writer.byte(1);
+  writer.string(given);
+  const text = [...Buffer.from(written)];
+  expect([...writer.takeCopy()]).toEqual([1, 0, 0, 0, text.length, 0, 0, 0, ...text, 0]);
+  writer.claim(1, 32);
+  expect(writer.takeCopy()).toEqual(Buffer.alloc(32));
+});
