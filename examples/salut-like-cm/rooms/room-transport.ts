@@ -13,8 +13,8 @@ export interface RoomTransportOptions {
   readonly directory: RoomDirectory;
   readonly openSocket: OpenGroupSocket;
   received(datagram: Buffer): void;
-  /** The room has turned out to be in another group, and datagrams now go there. */
-  moved(): void;
+  /** Datagrams now go to a group: the first, or another in which the room has turned out to be. */
+  tuned(): void;
   /** No socket can be had for the room's group. Once the room is advertised, it stays where it is instead. */
   failed(error: RoomError): void;
 }
@@ -130,7 +130,7 @@ export class RoomTransport {
     this.tuned = group;
     log.debug(`${this.name} is at ${group.address}:${group.port}`);
     if (this.advertisement) this.advertise();
-    if (previous) this.options.moved();
+    this.options.tuned();
     await previous?.close();
   }
 

@@ -19,6 +19,8 @@ export type { RoomFollower, RoomListener };
 
 const log = new Logger('rooms');
 
+/** How long DNS-SD is given to find the room, before we take it to be new. */
+const LOOKUP = 1250;
 /** Members speak up every 3 s at least. After this long alone, whoever advertised the room or invited us has gone. */
 const ABANDONED_AFTER = 7000;
 /** Long enough to hear from someone who has created the room at the same moment. */
@@ -62,7 +64,7 @@ export class Room {
   private readonly outbox = new Outbox((payload) => this.node.send(payload));
   private self: string;
   private node: CliqueNode;
-  /** When we took our place in the present group. Undefined until we have an id. */
+  /** When we took our place in the present group. Undefined until DNS-SD has had its time. */
   private arrival?: number;
   private expectsCompany: boolean;
   private hasEntered = false;
@@ -85,13 +87,14 @@ export class Room {
       name,
       group,
       received: (datagram) => this.node.receive(datagram),
-      moved: () => this.moved(),
+      tuned: () => this.tuned(),
       failed: (error) => {
         void this.leave();
         listener.failed(error);
       },
     });
     this.node = this.createNode();
+    context.clock.after(LOOKUP, () => this.lookedUp(), this.signal);
     this.ended = new Promise<void>((resolve) => this.signal.addEventListener('abort', () => resolve(this.end())));
   }
 
@@ -196,7 +199,7 @@ export class Room {
     if (this.signal.aborted) return;
     void this.node.leave();
     this.self = ownName;
-    this.arrival = undefined;
+    this.arrive();
     this.node = this.createNode();
     this.lose([...this.others], 'left');
     this.tell((follower) => follower.renamed?.());
@@ -227,8 +230,9 @@ export class Room {
       name: this.ownName,
       clock: this.context.clock,
       transport: this.transport,
+      isHost: () => this.hasEntered || (this.arrival !== undefined && !this.expectsCompany),
       listener: {
-        ready: whileCurrent(() => this.ready()),
+        ready: whileCurrent(() => this.arrive()),
         joined: whileCurrent((names) => this.gain(names.flatMap((name) => this.otherName(name) ?? []))),
         left: whileCurrent((names, reason) => this.lose(names.map(replaceForbidden), reason)),
         message: whileCurrent((sender, payload) => this.receive(this.otherName(sender), payload)),
@@ -246,8 +250,7 @@ export class Room {
     return claimed === '' || foldCase(claimed) === foldCase(this.ownName) ? undefined : replaceForbidden(claimed);
   }
 
-  /** Claiming an id takes over a second, in which DNS-SD has had time to find the room. */
-  private ready(): void {
+  private lookedUp(): void {
     this.expectsCompany ||= this.transport.advertised;
     this.arrival = this.context.clock.now();
     this.context.clock.after(
@@ -258,7 +261,12 @@ export class Room {
     this.review();
   }
 
-  private moved(): void {
+  private tuned(): void {
+    this.node.introduce();
+    this.arrive();
+  }
+
+  private arrive(): void {
     if (this.arrival !== undefined) this.arrival = this.context.clock.now();
   }
 

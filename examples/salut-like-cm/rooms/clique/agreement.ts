@@ -1,4 +1,5 @@
 import type { CausalDelivery } from './causal-delivery';
+import { idRoom } from './codec';
 import type { Failures } from './failures';
 import type { Inbox } from './inbox';
 import type { ListPacket } from './packet';
@@ -54,6 +55,8 @@ export class Agreement {
   propose(leftOut: readonly Peer[]): void {
     if (this.proposal && leftOut.every((peer) => this.proposal?.excluded.includes(peer))) return;
     const excluded = [...new Set([...this.roster.having('failing', 'dropped'), ...leftOut])];
+    // Failing them first takes them out of the vector.
+    if (excluded.length > idRoom(this.delivery.dependencies().size)) this.failures.declare(leftOut);
     this.delivery.send({ type: 'join', ids: excluded.map(({ id }) => id) });
     this.delivery.announce();
     this.failures.mark(leftOut);
@@ -76,10 +79,7 @@ export class Agreement {
     this.failures.remove(excluded);
     const newcomers = included.filter(({ standing }) => standing === 'linked');
     for (const peer of included) peer.proposal = undefined;
-    for (const peer of newcomers) {
-      peer.standing = 'member';
-      peer.admitted = true;
-    }
+    for (const peer of newcomers) peer.admit();
     if (newcomers.length > 0) {
       // Two keep-alives in a row show the newcomers at once that we are prompt.
       this.delivery.send({ type: 'no-data' });

@@ -35,7 +35,7 @@ export class CausalDelivery {
   constructor(private readonly options: CausalDeliveryOptions) {
     this.sequence = options.firstSequence;
     this.recheck = options.timers.create(() => this.drain());
-    this.session = options.timers.create(() => {
+    this.session = options.timers.createPatient(() => {
       this.session.start(SESSION_INTERVAL);
       options.transmit({ type: 'session', sender: options.id, vector: this.receivedVector() });
     });
@@ -47,9 +47,10 @@ export class CausalDelivery {
     return this.logs.size;
   }
 
-  follow(id: number, start: number): SenderLog {
+  follow(id: number, start: number, isSwift: () => boolean): SenderLog {
     const { timers, transmit, stalled } = this.options;
     const log = new SenderLog(start, new PacketStore(timers, transmit), timers, {
+      isSwift,
       request: (sequence) => transmit({ type: 'repair-request', sender: this.options.id, origin: id, sequence }),
       stalled: () => {
         stalled(id);

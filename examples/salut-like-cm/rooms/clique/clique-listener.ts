@@ -1,6 +1,6 @@
 /** Hears what happens in a room. Each method may call `send` and `leave`, and none is called after `leave`. */
 export interface CliqueListener {
-  /** An id is claimed: we are a group of one. Called again after each reset. */
+  /** An id is taken: we are a group of one. Called again after each reset. */
   ready(): void;
   /** Others became members. No two members have the same name, and none has ours. */
   joined(names: readonly string[]): void;

@@ -1,9 +1,9 @@
 import { Logger, messageOf } from 'telepathy-ts';
 import type { Clock } from '../../scheduling/clock';
+import { Backlog } from './backlog';
 import { CliqueError } from './clique-error';
 import type { CliqueListener } from './clique-listener';
 import { decodePacket, encodePacket, isName } from './codec';
-import { IdClaim } from './id-claim';
 import { MAX_NAME_BYTES } from './limits';
 import { Outbox } from './outbox';
 import type { Transmit } from './packet';
@@ -25,21 +25,28 @@ export interface CliqueNodeOptions {
   readonly transport: { send(datagram: Buffer): void };
   readonly listener: CliqueListener;
   readonly clock: Clock;
+  /**
+   * Whether we are the room even while alone, because no other has been found. Until one of them is, swift nodes do not
+   * hurry to admit each other: a slower room may be about to answer. The default is true.
+   */
+  readonly isHost?: () => boolean;
   /** Like `Math.random`, which is the default. */
   readonly random?: () => number;
 }
 
-/** One participant in a Clique room. It claims an id at once, and a new one whenever the group expels it. */
+/** One participant in a Clique room. It takes an id at once, and a new one whenever the group expels it. */
 export class CliqueNode {
   private readonly outbox = new Outbox();
   private readonly random: () => number;
   private readonly timers: Timers;
+  private readonly backlog: Backlog;
   private readonly listener: CliqueListener;
   private readonly transmit: Transmit = (packet) => {
     const datagram = encodePacket(packet);
+    this.backlog.sent(datagram);
     shielded('sending to a room', () => this.options.transport.send(datagram));
   };
-  private state: IdClaim | Stay | undefined;
+  private stay: Stay | undefined;
   private leaving: Promise<void> | undefined;
   private resolveLeaving: (() => void) | undefined;
 
@@ -49,6 +56,7 @@ export class CliqueNode {
     }
     this.random = options.random ?? Math.random;
     this.timers = new Timers(options.clock, this.random);
+    this.backlog = new Backlog(options.clock);
     const { listener } = options;
     const tell = (call: () => void): void => {
       if (!this.leaving) shielded("handling a room's event", call);
@@ -60,12 +68,12 @@ export class CliqueNode {
       message: (sender, payload) => tell(() => listener.message(sender, payload)),
       data: (sender, stream, payload) => tell(() => listener.data?.(sender, stream, payload)),
     };
-    this.claimId();
+    this.timers.create(() => this.begin()).start(0);
   }
 
   /** Whether others have been heard who are not members yet. */
   get merging(): boolean {
-    return this.state instanceof Stay && this.state.merging;
+    return this.stay?.merging ?? false;
   }
 
   /** Whether enough is waiting to be sent to keep the link busy. */
@@ -73,10 +81,16 @@ export class CliqueNode {
     return this.outbox.busy;
   }
 
+  /** Makes us known again, since the transport has begun to reach a group that it did not reach before. */
+  introduce(): void {
+    this.stay?.introduce();
+  }
+
   /** Takes any datagram that reached the group, our own included. A malformed one is dropped. */
   receive(datagram: Buffer): void {
+    this.backlog.received(datagram);
     const packet = decodePacket(datagram);
-    if (packet) this.state?.receive(packet);
+    if (packet) this.stay?.receive(packet);
   }
 
   /**
@@ -86,18 +100,18 @@ export class CliqueNode {
   send(payload: Buffer, stream = 0): void {
     if (this.leaving) throw new CliqueError('left', 'We have left the room');
     if (payload.length > 0) this.outbox.add(payload, stream);
-    if (this.state instanceof Stay) this.state.wake();
+    this.stay?.wake();
   }
 
   /** Sends what is queued, as far as time allows, and says goodbye. Then no timer is left. Safe to repeat. */
   leave(): Promise<void> {
     this.leaving ??= new Promise((resolve) => {
       this.resolveLeaving = resolve;
-      const { state, timers } = this;
-      if (!(state instanceof Stay)) return this.finish();
+      const { stay, timers } = this;
+      if (!stay) return this.finish();
       const deadline = timers.now() + FLUSH_DEADLINE;
       const flush = timers.create(() => {
-        if (this.outbox.empty || timers.now() >= deadline) state.end();
+        if (this.outbox.empty || timers.now() >= deadline) stay.end();
         else flush.start(FLUSH_POLL);
       });
       flush.start(0);
@@ -105,19 +119,19 @@ export class CliqueNode {
     return this.leaving;
   }
 
-  private claimId(): void {
-    const { random, transmit, outbox, listener } = this;
-    const { name, clock } = this.options;
-    const ended = (): void => (this.leaving ? this.finish() : this.claimId());
-    this.state = new IdClaim(this.timers, random, transmit, (id) => {
-      this.state = new Stay({ id, name, clock, random, transmit, outbox, listener, ended });
-      listener.ready();
-    });
+  private begin(): void {
+    const { random, backlog, transmit, outbox, listener } = this;
+    const { name, clock, isHost = () => true } = this.options;
+    const ended = (): void => (this.leaving ? this.finish() : this.begin());
+    const id = 1 + Math.floor(random() * 0xffff_ffff);
+    this.stay = new Stay({ id, name, clock, random, backlog, transmit, outbox, listener, isHost, ended });
+    this.stay.introduce();
+    listener.ready();
   }
 
   private finish(): void {
     this.timers.stop();
-    this.state = undefined;
+    this.stay = undefined;
     this.resolveLeaving?.();
   }
 }

@@ -16,8 +16,18 @@ const CODES: Readonly<Record<Packet['type'], number>> = {
   'attempt-join': 0x12,
   join: 0x13,
   bye: 0x14,
+  hello: 0x40,
 };
 const TYPES = new Map(Object.entries(CODES).map(([type, code]) => [code, type as Packet['type']]));
+
+/** The flags of a HELLO. */
+const INSIDE = 0x01;
+const OPEN = 0x02;
+
+/** How many ids fit in the list of a packet with this many dependencies. */
+export function idRoom(dependencies: number): number {
+  return Math.floor((MAX_PACKET_BYTES - 18 - 8 * dependencies) / 4);
+}
 
 /** How much payload fits in a DATA packet with this many dependencies. */
 export function payloadRoom(dependencies: number): number {
@@ -56,6 +66,7 @@ export function encodePacket(packet: Packet): Buffer {
     uint(1, packet.ids.length);
     for (const id of packet.ids) uint(4, id);
   }
+  if (packet.type === 'hello') uint(1, (packet.inside ? INSIDE : 0) | (packet.open ? OPEN : 0));
   if (packet.type === 'data') {
     uint(1, packet.flags);
     uint(2, packet.stream);
@@ -66,7 +77,7 @@ export function encodePacket(packet: Packet): Buffer {
 }
 
 /**
- * Returns nothing for a malformed datagram. Whatever is accepted encodes to the same bytes again, which is how the
+ * Returns nothing for a malformed datagram. A reliable packet that is accepted encodes to the same bytes again, which is how the
  * packets of others are retransmitted.
  */
 export function decodePacket(datagram: Buffer): Packet | undefined {
@@ -84,6 +95,11 @@ function readPacket(type: Packet['type'], reader: Reader): Packet {
   if (type === 'whois-reply') return { type, sender, name: reader.name() };
   if (type === 'repair-request') return { type, sender, origin: reader.id(), sequence: reader.uint(4) };
   if (type === 'session') return { type, sender, vector: reader.vector() };
+  if (type === 'hello') {
+    const hello = { type, sender, name: reader.name(), sequence: reader.uint(4), vector: reader.vector() };
+    const flags = reader.uint(1);
+    return { ...hello, inside: (flags & INSIDE) !== 0, open: (flags & OPEN) !== 0 };
+  }
 
   const sequence = reader.uint(4);
   const vector = reader.vector();

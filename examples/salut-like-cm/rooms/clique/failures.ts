@@ -1,4 +1,5 @@
 import type { CausalDelivery } from './causal-delivery';
+import { idRoom } from './codec';
 import type { Inbox } from './inbox';
 import type { Peer } from './peer';
 import type { Roster } from './roster';
@@ -15,6 +16,13 @@ export const KEEP_ALIVE = 5000;
 const PROMPT_DEADLINE = 45_000;
 const PROGRESS_DEADLINE = 300_000;
 
+/** A swift peer that has missed a keep-alive is asked, twice a second. It has less time if newcomers are waiting for it. */
+const ASK_AFTER = 6000;
+const ANSWER_DEADLINE = 30_000;
+const ANSWER_DEADLINE_IN_MERGE = 10_000;
+/** Everyone hears the answers. So whoever is given up by another has been silent for us too, or it is that other's fault. */
+const BELIEVE_AFTER = 4000;
+
 /** Declares nodes gone, and removes them once every other node has said how much of theirs it has processed. */
 export class Failures {
   constructor(
@@ -29,7 +37,11 @@ export class Failures {
     const untold = peers.filter(({ log, denounced }) => log && !denounced);
     for (const peer of untold) peer.denounced = true;
     // Sent first, so that its vector still shows how far we got with them.
-    if (untold.length > 0) this.delivery.send({ type: 'failure', ids: untold.map(({ id }) => id) });
+    while (untold.length > 0) {
+      const vector = this.delivery.dependencies();
+      const batch = untold.splice(0, idRoom(vector.size));
+      this.delivery.send({ type: 'failure', ids: batch.map(({ id }) => id) }, vector);
+    }
     this.mark(peers);
   }
 
@@ -59,6 +71,22 @@ export class Failures {
     if (failing.every((peer) => this.laggards(peer).length === 0)) this.remove(failing);
   }
 
+  /** The swift peers that have not been heard for a while. */
+  quiet(): Peer[] {
+    return this.unheardFor(ASK_AFTER);
+  }
+
+  /** The swift peers that another swift node would be believed to have lost. */
+  doubtful(): Peer[] {
+    return this.unheardFor(BELIEVE_AFTER);
+  }
+
+  /** Fails the swift peers that have been asked for long enough. */
+  checkAnswers(merging: boolean): void {
+    const mute = this.unheardFor(merging ? ANSWER_DEADLINE_IN_MERGE : ANSWER_DEADLINE);
+    if (mute.length > 0) this.declare(mute);
+  }
+
   checkDeadlines(): void {
     const now = this.timers.now();
     const nameless = (peer: Peer): boolean => peer.name === undefined && now - peer.metAt > NAME_DEADLINE;
@@ -85,6 +113,11 @@ export class Failures {
     if (peer.standing === 'member' && !peer.log?.saidBye) return;
     if (peer.live) this.declare([peer]);
     peer.log?.abandon();
+  }
+
+  private unheardFor(time: number): Peer[] {
+    const since = this.timers.now() - time;
+    return this.roster.having('linked', 'member').filter(({ swift, heardAt }) => swift && heardAt < since);
   }
 
   private laggards({ id }: Peer): Peer[] {

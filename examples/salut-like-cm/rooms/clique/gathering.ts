@@ -1,7 +1,8 @@
 import type { CausalDelivery } from './causal-delivery';
-import type { ListPacket, ReliablePacket, Transmit } from './packet';
+import type { ListPacket, ReliablePacket, Transmit, Vector } from './packet';
 import type { Roster } from './roster';
 import { advance } from './sequence';
+import { Spacing } from './spacing';
 import type { Timer, Timers } from './timers';
 
 const ATTEMPT = [100, 400] as const;
@@ -20,6 +21,7 @@ export class Gathering {
   private readonly attempt: Timer;
   private readonly repeat: Timer;
   private readonly quiet: Timer;
+  private readonly spacing: Spacing;
   private repeated: ReliablePacket | undefined;
   private startedAt = 0;
 
@@ -29,23 +31,32 @@ export class Gathering {
     private readonly timers: Timers,
     transmit: Transmit,
     finished: () => void,
+    attempted: () => void,
   ) {
-    this.quiet = timers.create(finished);
-    this.attempt = timers.create(() => {
+    this.spacing = new Spacing(timers, () => delivery.size);
+    this.quiet = timers.createPatient(finished);
+    this.attempt = timers.createPatient(() => {
       this.repeated = delivery.send({ type: 'attempt-join', ids: roster.having('wanted').map(({ id }) => id) });
       this.repeat.restart(REPEAT);
+      this.spacing.answered();
+      attempted();
     });
-    // Nodes without our starting point cannot ask for repairs.
-    this.repeat = timers.create(() => {
+    // Nodes without our starting point cannot ask for repairs. Swift ones ask for a HELLO.
+    this.repeat = timers.createPatient(() => {
       const needed = roster.having('wanted').length > 0 || roster.having('linked', 'member').some(({ owed }) => owed);
       if (!needed || !this.repeated) return;
       this.repeat.start(REPEAT);
-      transmit(this.repeated);
+      if (!roster.seemsSwift) transmit(this.repeated);
     });
   }
 
   get active(): boolean {
     return this.quiet.running;
+  }
+
+  /** Whether we have yet to say what we have learned. */
+  get pending(): boolean {
+    return this.attempt.running;
   }
 
   /** Asks those of these nodes that are new to us for their starting points. */
@@ -61,14 +72,21 @@ export class Gathering {
     if (!peer) return;
     let news = this.roster.link(peer, advance(sequence));
     if (!peer.live) return;
-    for (const [id, start] of vector) {
-      const other = this.roster.meet(id);
-      if (other && this.roster.link(other, start)) news = true;
-    }
+    if (this.linkAll(vector)) news = true;
     peer.owed = ids.includes(this.roster.self.id);
     this.notice(ids);
     if (news || peer.owed) this.scheduleAttempt();
     else this.prolong();
+  }
+
+  /** Takes starting points that came in some other packet. */
+  learn(starts: Vector): void {
+    if (this.linkAll(starts)) this.scheduleAttempt();
+  }
+
+  /** Counts the gathering from now, since all that came before has been dealt with. */
+  renew(): void {
+    this.startedAt = this.timers.now();
   }
 
   stop(): void {
@@ -76,9 +94,18 @@ export class Gathering {
     for (const peer of this.roster.having('linked', 'member')) peer.owed = false;
   }
 
+  private linkAll(starts: Vector): boolean {
+    let news = false;
+    for (const [id, start] of starts) {
+      const peer = this.roster.meet(id);
+      if (peer && this.roster.link(peer, start)) news = true;
+    }
+    return news;
+  }
+
   private scheduleAttempt(): void {
     this.prolong();
-    this.attempt.start(ATTEMPT);
+    if (!this.pending) this.attempt.start(this.roster.seemsSwift ? this.spacing.delay : ATTEMPT);
   }
 
   private prolong(): void {

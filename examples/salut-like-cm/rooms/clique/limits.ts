@@ -24,14 +24,20 @@ export const MAX_QUEUED_MESSAGES = 4096;
 export const MAX_HELD_BYTES = 4 * 1024 * 1024;
 export const MAX_HELD_MESSAGES = 4096;
 
-/** Ourselves included. Nobody is let into a full room. */
-export const MAX_MEMBERS = 64;
+/**
+ * Ourselves included. Nobody is let into a full room. A vector could list 177 nodes, but a JOIN must also name those
+ * who are turned away, and this leaves room for 37 of them.
+ */
+export const MAX_MEMBERS = 160;
 
 /**
- * Other nodes of any standing, and so the length of any list that we send. A packet that has them all in both of its
- * lists takes 18 + 12 * 112 = 1362 bytes.
+ * Other nodes of any standing. A packet that has the members in its vector and the rest in its list takes
+ * 18 + 8 * 159 + 4 * 37 = 1438 bytes.
  */
-export const MAX_TRACKED_IDS = 112;
+export const MAX_TRACKED_IDS = 196;
+
+/** The nodes that one HELLO asks to answer. They fit beside the longest name. */
+export const MAX_ASKED = 128;
 
 /** Departed nodes whose packets and names are kept for slower members. The oldest gives way. */
 export const MAX_DEPARTED = 32;

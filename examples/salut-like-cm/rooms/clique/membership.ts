@@ -1,20 +1,27 @@
+import { Admission } from './admission';
 import { Agreement } from './agreement';
 import type { CausalDelivery } from './causal-delivery';
 import { Failures, KEEP_ALIVE } from './failures';
 import { Gathering } from './gathering';
+import { Greeter } from './greeter';
 import type { Inbox } from './inbox';
 import {
   FIRST_FRAGMENT,
   type Fragment,
+  type Hello,
   type ListPacket,
   type Packet,
   type ReliablePacket,
   type Transmit,
+  type Vector,
 } from './packet';
 import type { Peer } from './peer';
 import type { Roster } from './roster';
-import { later } from './sequence';
-import type { Timers } from './timers';
+import { advance, later } from './sequence';
+import type { Timer, Timers } from './timers';
+
+/** Packets come in bursts, so what they add up to is looked at this much later. */
+const REVIEW_DELAY = 10;
 
 export interface MembershipOptions {
   readonly roster: Roster;
@@ -22,6 +29,8 @@ export interface MembershipOptions {
   readonly inbox: Inbox;
   readonly timers: Timers;
   readonly transmit: Transmit;
+  /** Whether we are the room even with no members, rather than looking for it. */
+  readonly isHost: () => boolean;
   /** Called when the group has gone on without us. Must stop passing packets in. */
   readonly expelled: () => void;
 }
@@ -32,18 +41,37 @@ export class Membership {
   private readonly failures: Failures;
   private readonly gathering: Gathering;
   private readonly agreement: Agreement;
+  private readonly admission: Admission;
+  private readonly greeter: Greeter;
+  private readonly review: Timer;
 
   constructor(private readonly options: MembershipOptions) {
     const { roster, delivery, inbox, timers, transmit } = options;
     this.roster = roster;
     this.failures = new Failures(roster, delivery, inbox, timers);
     this.agreement = new Agreement(roster, delivery, this.failures, inbox, timers);
-    this.gathering = new Gathering(roster, delivery, timers, transmit, () => this.finishGathering());
+    this.gathering = new Gathering(
+      roster,
+      delivery,
+      timers,
+      transmit,
+      () => this.finishGathering(),
+      () => this.madeProgress(),
+    );
+    const inside = (): boolean => options.isHost() || roster.having('member').length > 0;
+    this.admission = new Admission(roster, inside);
+    this.review = timers.create(() => this.admitSwiftly());
+    this.greeter = new Greeter(roster, delivery, timers, transmit, {
+      flags: () => ({ inside: inside(), open: this.open }),
+      merging: () => this.merging,
+      awaited: () => this.awaited(),
+    });
     const pulse = timers.create(() => {
       pulse.start(KEEP_ALIVE);
       if (delivery.size > 0) delivery.send({ type: 'no-data' });
       roster.expire();
       this.failures.checkDeadlines();
+      this.greeter.keepAsking();
       this.settle();
     });
     pulse.start(KEEP_ALIVE);
@@ -53,15 +81,36 @@ export class Membership {
     return this.roster.having('wanted', 'linked').length > 0;
   }
 
-  /** Takes a packet from a node whose starting point we lack. */
-  foreign(packet: Extract<Packet, { vector: unknown }>): void {
+  /** Tells swift nodes that we are here. */
+  knock(): void {
+    this.greeter.knock();
+  }
+
+  hello(hello: Hello): void {
     const { roster } = this;
-    if (this.agreement.active || roster.full || packet.type === 'bye') return;
+    const { sender, sequence } = hello;
+    const welcome = this.open && hello.open && (roster.get(sender) !== undefined || !roster.isQuarantined(sender));
+    const peer = welcome ? roster.meet(sender) : roster.get(sender);
+    if (!peer || peer.standing === 'failing' || peer.standing === 'dropped') return;
+    const news = !peer.swift || peer.inside !== hello.inside;
+    peer.heardAt = this.options.timers.now();
+    this.greeter.heard(peer, hello);
+    if (welcome) this.gathering.learn(new Map([[sender, sequence]]));
+    if (news) this.madeProgress();
+  }
+
+  /** Takes a packet from a node whose starting point we lack. */
+  foreign(packet: Exclude<Extract<Packet, { vector: unknown }>, Hello>): void {
+    const { roster } = this;
+    if (!this.open || packet.type === 'bye') return;
     if (packet.type === 'data' && !(packet.flags & FIRST_FRAGMENT)) return;
     if (roster.isQuarantined(packet.sender) && !roster.get(packet.sender)) return;
     // Salut takes an answer only if it remembers asking. The starting points in it are as good either way.
     if (packet.type === 'attempt-join' && (packet.ids.includes(roster.self.id) || packet.vector.has(roster.self.id))) {
       this.gathering.absorb(packet);
+      const peer = roster.get(packet.sender);
+      // A repeat may be older than the point from which we have come to follow its sender.
+      if (peer?.log?.processed === advance(packet.sequence)) this.noteVector(peer, packet.vector);
     } else {
       this.gathering.notice([packet.sender, ...packet.vector.keys()].filter((id) => !roster.isQuarantined(id)));
     }
@@ -76,14 +125,19 @@ export class Membership {
     const acknowledged = packet.vector.get(this.roster.self.id);
     if (acknowledged !== undefined) peer.acknowledged = later(peer.acknowledged ?? acknowledged, acknowledged);
 
+    if (peer.live && !this.agreement.active) {
+      if (packet.type === 'attempt-join') this.gathering.absorb(packet);
+      // We may have begun to follow a newcomer after its last attempt, and must still learn of its room.
+      else if (peer.standing === 'linked' && peer.swift && !('ids' in packet)) this.gathering.learn(packet.vector);
+    }
+    this.noteVector(peer, packet.vector);
+
     switch (packet.type) {
       case 'no-data':
+      case 'attempt-join':
         return;
       case 'data':
         this.onData(peer, packet);
-        break;
-      case 'attempt-join':
-        if (peer.live && !this.agreement.active) this.gathering.absorb(packet);
         break;
       case 'join':
         this.onJoin(peer, packet);
@@ -103,9 +157,51 @@ export class Membership {
     this.settle();
   }
 
+  private get open(): boolean {
+    return !this.agreement.active && !this.roster.full;
+  }
+
+  private noteVector(peer: Peer, vector: Vector): void {
+    // That of a BYE or of a later fragment says nothing.
+    if (vector.size === 0) return;
+    const grown = vector.size > peer.vector.size;
+    peer.vector = vector;
+    if (vector.has(this.roster.self.id)) peer.followingSince = Math.min(peer.followingSince, this.options.timers.now());
+    if (grown) this.madeProgress();
+    else if (this.gathering.active) this.review.start(REVIEW_DELAY);
+  }
+
+  private madeProgress(): void {
+    if (!this.gathering.active) return;
+    this.review.start(REVIEW_DELAY);
+    this.greeter.askAfterLull();
+  }
+
+  private admitSwiftly(): void {
+    if (!this.gathering.active) return;
+    const batch = this.admission.ready();
+    if (batch.length > 0 && !this.agreement.unfit().some((peer) => peer.live && peer.name !== undefined)) {
+      for (const peer of batch) peer.admit();
+      this.gathering.renew();
+      this.options.inbox.admit(batch);
+      this.review.start(REVIEW_DELAY);
+    }
+    if (this.gathering.pending || !this.admission.complete) return this.greeter.keepAsking();
+    this.gathering.stop();
+    this.settle();
+  }
+
+  private awaited(): { hello: Peer[]; packet: Peer[] } {
+    this.failures.checkAnswers(this.merging);
+    this.settle();
+    const quiet = this.failures.quiet();
+    if (!this.gathering.active) return { hello: [], packet: quiet };
+    return { hello: this.admission.unintroduced(), packet: [...quiet, ...this.admission.unacquainted()] };
+  }
+
   private onData(peer: Peer, fragment: Fragment): void {
-    // There is no history: a newcomer's messages count from its JOIN.
-    if (!peer.admitted && !peer.proposal) return;
+    // There is no history. But a newcomer that follows us may have admitted us already, so its messages are kept.
+    if (!peer.admitted && !peer.proposal && peer.followingSince === Infinity) return;
     const { inbox } = this.options;
     const message = (fragment.stream === 0 ? peer.stanzas : peer.data).add(fragment);
     if (message === 'corrupt' && fragment.stream === 0) return this.failures.declare([peer]);
@@ -146,7 +242,8 @@ export class Membership {
 
   private wouldSplitUs(peer: Peer, { ids }: ListPacket, unfit: readonly Peer[] = []): boolean {
     if (peer.standing === 'member') return false;
-    return this.roster.having('member').some((member) => ids.includes(member.id) && !unfit.includes(member));
+    const lost = peer.swift ? [...unfit, ...this.failures.doubtful()] : unfit;
+    return this.roster.having('member').some((member) => ids.includes(member.id) && !lost.includes(member));
   }
 
   private confirm(peer: Peer, { ids }: ListPacket): void {
@@ -164,6 +261,7 @@ export class Membership {
   private settle(): void {
     this.failures.removeConfirmed();
     this.agreement.conclude();
-    if (!this.gathering.active && !this.agreement.active) this.roster.forgetDropped();
+    if (this.gathering.active) this.review.start(REVIEW_DELAY);
+    else if (!this.agreement.active) this.roster.forgetDropped();
   }
 }

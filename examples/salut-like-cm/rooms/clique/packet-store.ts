@@ -2,30 +2,39 @@ import { MAX_REPAIRS_AT_ONCE } from './limits';
 import type { ReliablePacket, Transmit } from './packet';
 import type { Timer, Timers } from './timers';
 
-const RETRANSMIT = [50, 100] as const;
+/** How long we leave a packet's sender to answer for itself. */
+const BACK_UP = [100, 200] as const;
+/** For each packet that is sent again, before the next batch. */
+const PAUSE = 1.25;
+
+interface Held {
+  readonly packet: ReliablePacket;
+  /** The requests for it since a copy was last heard. */
+  unanswered: number;
+  resentAt: number;
+}
 
 /** The packets that we hold of one sender, sent again for whoever missed them. */
 export class PacketStore {
-  private readonly packets = new Map<number, ReliablePacket>();
-  private readonly requested = new Set<ReliablePacket>();
-  private readonly timer: Timer;
+  private readonly packets = new Map<number, Held>();
+  private readonly requested = new Set<Held>();
+  private readonly prompt: Timer;
+  private readonly patient: Timer;
 
-  constructor(timers: Timers, transmit: Transmit) {
-    this.timer = timers.create(() => {
-      for (const packet of [...this.requested].slice(0, MAX_REPAIRS_AT_ONCE)) {
-        this.requested.delete(packet);
-        transmit(packet);
-      }
-      if (this.requested.size > 0) this.timer.start(RETRANSMIT);
-    });
+  constructor(
+    private readonly timers: Timers,
+    private readonly transmit: Transmit,
+  ) {
+    this.prompt = timers.create(() => this.sendBatch());
+    this.patient = timers.createPatient(() => this.prompt.start(0));
   }
 
   get(sequence: number): ReliablePacket | undefined {
-    return this.packets.get(sequence);
+    return this.packets.get(sequence)?.packet;
   }
 
   add(packet: ReliablePacket): void {
-    this.packets.set(packet.sequence, packet);
+    this.packets.set(packet.sequence, { packet, unanswered: 0, resentAt: -Infinity });
   }
 
   forget(sequence: number): void {
@@ -33,22 +42,47 @@ export class PacketStore {
     this.packets.delete(sequence);
   }
 
-  /** Returns whether we have the packet. */
-  retransmit(sequence: number): boolean {
-    const packet = this.packets.get(sequence);
-    if (!packet) return false;
-    this.requested.add(packet);
-    this.timer.start(RETRANSMIT);
-    return true;
+  /** Answers a request for a packet of our own, unless it has crossed our last answer. */
+  retransmit(sequence: number): void {
+    const held = this.packets.get(sequence);
+    if (!held || this.timers.now() - held.resentAt < this.timers.lag) return;
+    this.requested.add(held);
+    this.prompt.start(0);
   }
 
-  /** Unlike Salut we let another's answer stand for ours, or each loss would cost one copy per member. */
+  /**
+   * Perhaps answers a request for another's packet, which about `holders` nodes have. If all did, a busy room would
+   * choke on the copies. So one does on average, and twice as many each time that nobody has. Returns whether we have it.
+   */
+  backUp(sequence: number, holders: number): boolean {
+    const held = this.packets.get(sequence);
+    if (held && this.timers.chance(2 ** held.unanswered++ / holders)) {
+      this.requested.add(held);
+      this.patient.start(BACK_UP);
+    }
+    return held !== undefined;
+  }
+
+  /** Unlike Salut we let another's answer stand for ours. */
   heardCopy(sequence: number): void {
-    const packet = this.packets.get(sequence);
-    if (packet) this.requested.delete(packet);
+    const held = this.packets.get(sequence);
+    if (!held) return;
+    held.unanswered = 0;
+    this.requested.delete(held);
   }
 
   stop(): void {
-    this.timer.cancel();
+    this.prompt.cancel();
+    this.patient.cancel();
+  }
+
+  private sendBatch(): void {
+    const batch = [...this.requested].slice(0, MAX_REPAIRS_AT_ONCE);
+    for (const held of batch) {
+      this.requested.delete(held);
+      held.resentAt = this.timers.now();
+      this.transmit(held.packet);
+    }
+    if (batch.length > 0) this.prompt.start(batch.length * PAUSE);
   }
 }

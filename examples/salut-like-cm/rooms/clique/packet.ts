@@ -27,8 +27,24 @@ export type ReliablePacket = ReliableBody & {
 
 export type ListPacket = Extract<ReliablePacket, { ids: readonly number[] }>;
 
+/** Our addition to Clique. A node that sends it is called swift. */
+export interface Hello {
+  readonly type: 'hello';
+  readonly sender: number;
+  readonly name: string;
+  /** Whether the sender is in the room, rather than looking for it. */
+  readonly inside: boolean;
+  /** Whether it can merge now, so that `sequence` may be taken as its starting point. */
+  readonly open: boolean;
+  /** Its next unused number. */
+  readonly sequence: number;
+  /** The nodes that are asked to answer, each with the number of the packet that is wanted of it, or 0. */
+  readonly vector: Vector;
+}
+
 export type Packet =
   | ReliablePacket
+  | Hello
   // The sender is 0 in a probe for a free id.
   | { readonly type: 'whois-request'; readonly sender: number; readonly about: number }
   // The sender is the node described, whoever transmits the packet.

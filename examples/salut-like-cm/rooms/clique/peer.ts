@@ -1,4 +1,4 @@
-import type { ListPacket } from './packet';
+import type { ListPacket, Vector } from './packet';
 import { Reassembly } from './reassembly';
 import type { SenderLog } from './sender-log';
 import type { Whois } from './whois';
@@ -31,6 +31,14 @@ export class Peer {
   denounced = false;
   /** One past the last of our packets that it has processed. */
   acknowledged: number | undefined;
+  /** Whom it follows, and how far it had got, as of the last packet that we have processed. */
+  vector: Vector = new Map();
+  /** When it was first seen to follow us. */
+  followingSince = Infinity;
+  /** Whether it has said HELLO. */
+  swift = false;
+  /** Whether it has said that it is in the room. */
+  inside = false;
   /** Whether it sends keep-alives and acknowledgements as often as we do. */
   prompt = false;
   heardAt = -Infinity;
@@ -52,5 +60,10 @@ export class Peer {
 
   get live(): boolean {
     return this.standing === 'linked' || this.standing === 'member';
+  }
+
+  admit(): void {
+    this.standing = 'member';
+    this.admitted = true;
   }
 }

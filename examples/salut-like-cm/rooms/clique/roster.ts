@@ -27,6 +27,11 @@ export class Roster {
     return this.delivery.size + 1 >= MAX_MEMBERS;
   }
 
+  /** Whether all whose names we know are swift. Their HELLO is usually how we learn the name. */
+  get seemsSwift(): boolean {
+    return this.having('wanted', 'linked', 'member').every(({ swift, name }) => swift || name === undefined);
+  }
+
   get(id: number): Peer | undefined {
     return this.peers.get(id);
   }
@@ -61,7 +66,10 @@ export class Roster {
   link(peer: Peer, start: number): boolean {
     if (peer.standing !== 'wanted' || this.full) return false;
     // Salut fails a node whose dependency on anyone goes down.
-    peer.log = this.delivery.follow(peer.id, later(start, this.departed(peer.id)?.log?.processed ?? start));
+    let from = later(start, this.departed(peer.id)?.log?.processed ?? start);
+    // What others have already answered would now come out of order.
+    for (const { vector } of this.peers.values()) from = later(from, vector.get(peer.id) ?? from);
+    peer.log = this.delivery.follow(peer.id, from, () => peer.swift);
     peer.standing = 'linked';
     return true;
   }

@@ -6,10 +6,15 @@ import type { Timer, Timers } from './timers';
 
 const FIRST_REQUEST = [150, 250] as const;
 const NEXT_REQUEST = [500, 800] as const;
-/** Unanswered requests, about 13 s of them, after which nobody seems to have a packet. */
+/** A swift sender answers at once, so it is asked sooner, and the first few times more often. */
+const FIRST_SWIFT_REQUEST = [20, 50] as const;
+const NEXT_SWIFT_REQUEST = [80, 160] as const;
+const SWIFT_REQUESTS = 3;
+/** Unanswered requests, about 12 s of them, after which nobody seems to have a packet. */
 const PATIENCE = 20;
 
 export interface SenderLogHooks {
+  isSwift(): boolean;
   /** Must ask the group for this packet. */
   request(sequence: number): void;
   /** Called when the next packet in order has long been asked for in vain. */
@@ -45,11 +50,16 @@ export class SenderLog {
     private readonly hooks: SenderLogHooks,
   ) {
     this.processed = this.received = this.expected = start;
-    this.timer = timers.create(() => this.requestMissing());
+    this.timer = timers.createPatient(() => this.requestMissing());
   }
 
   get closed(): boolean {
     return this.end !== undefined;
+  }
+
+  /** Whether packets are known to exist that we have yet to process. */
+  get behind(): boolean {
+    return this.expected !== this.processed;
   }
 
   /** The next packet in order, if it is here and wanted. */
@@ -67,6 +77,7 @@ export class SenderLog {
     if (ahead >= RECEIVE_WINDOW) return false;
     this.store.add(packet);
     this.received = later(this.received, advance(sequence));
+    this.expected = later(this.expected, this.received);
     this.saidBye ||= packet.type === 'bye';
     return true;
   }
@@ -85,7 +96,7 @@ export class SenderLog {
     const ahead = Math.min(distance(this.processed, sequence), RECEIVE_WINDOW);
     if (ahead <= 0 || this.abandoned) return;
     this.expected = later(this.expected, advance(this.processed, ahead));
-    this.timer.start(FIRST_REQUEST);
+    this.timer.start(this.hooks.isSwift() ? FIRST_SWIFT_REQUEST : FIRST_REQUEST);
   }
 
   heardRequest(sequence: number): void {
@@ -127,7 +138,8 @@ export class SenderLog {
       this.expected = this.processed;
       return this.hooks.stalled();
     }
-    this.timer.start(NEXT_REQUEST);
+    const hurry = this.hooks.isSwift() && missing[0] === this.processed && this.unanswered <= SWIFT_REQUESTS;
+    this.timer.start(hurry ? NEXT_SWIFT_REQUEST : NEXT_REQUEST);
     for (const sequence of missing) {
       if (!this.askedByOthers.delete(sequence) || sequence === this.processed) this.hooks.request(sequence);
     }

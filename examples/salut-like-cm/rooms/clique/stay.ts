@@ -1,4 +1,5 @@
 import type { Clock } from '../../scheduling/clock';
+import type { Backlog } from './backlog';
 import { CausalDelivery } from './causal-delivery';
 import type { CliqueListener } from './clique-listener';
 import { Inbox } from './inbox';
@@ -8,9 +9,14 @@ import { Pacer } from './pacer';
 import type { Packet, Transmit } from './packet';
 import { PacketStore } from './packet-store';
 import { Roster } from './roster';
+import { distance } from './sequence';
 import { Timers } from './timers';
 import { Whois } from './whois';
 
+/** How long after a probe its answer may come. */
+const PROBE_WAIT = 1250;
+/** How many nodes, on average, tell another's name. */
+const VOLUNTEERS = 2;
 const BYES = 3;
 const BYE_INTERVAL = 500;
 
@@ -19,9 +25,11 @@ export interface StayOptions {
   readonly name: string;
   readonly clock: Clock;
   readonly random: () => number;
+  readonly backlog: Backlog;
   readonly transmit: Transmit;
   readonly outbox: Outbox;
   readonly listener: CliqueListener;
+  readonly isHost: () => boolean;
   /** Called once, after the last BYE, whether we chose to go or were expelled. No timer is left. */
   readonly ended: () => void;
 }
@@ -37,16 +45,18 @@ export class Stay {
   private readonly roster: Roster;
   private readonly membership: Membership;
   private readonly pacer: Pacer;
+  private readonly inbox: Inbox;
+  private probedAt = -Infinity;
   private ending = false;
 
   constructor(private readonly options: StayOptions) {
-    const { id, name, clock, random, outbox } = options;
-    const timers = (this.timers = new Timers(clock, random));
+    const { id, name, clock, random, outbox, isHost } = options;
+    const timers = (this.timers = new Timers(clock, random, options.backlog));
     const transmit: Transmit = (packet) => {
       if (!this.ending) options.transmit(packet);
     };
-    const inbox = new Inbox(options.listener);
-    this.lastTimers = new Timers(clock, random);
+    const inbox = (this.inbox = new Inbox(options.listener));
+    this.lastTimers = new Timers(clock, random, options.backlog);
     this.store = new PacketStore(this.lastTimers, options.transmit);
     this.whois = new Whois(timers, transmit, { self: id, about: id }, name);
     const delivery = (this.delivery = new CausalDelivery({
@@ -62,13 +72,22 @@ export class Stay {
       stalled: (sender) => this.membership.stalled(sender),
     }));
     const roster = (this.roster = new Roster({ id, name }, delivery, timers, transmit));
-    const expelled = (): void => {
-      this.end();
-      inbox.close();
-    };
-    this.membership = new Membership({ roster, delivery, inbox, timers, transmit, expelled });
+    const expelled = (): void => this.reset();
+    this.membership = new Membership({ roster, delivery, inbox, timers, transmit, isHost, expelled });
     outbox.rewind();
     this.pacer = new Pacer(outbox, delivery, roster, timers);
+  }
+
+  /**
+   * Makes us known in the group. Salut spends 1.25 s on probing for a free id. One in tens of millions is taken, so we
+   * use ours at once, and give it up if the probe is answered.
+   */
+  introduce(): void {
+    if (this.ending) return;
+    const { id, name, transmit } = this.options;
+    this.probedAt = this.timers.now();
+    transmit({ type: 'whois-request', sender: 0, about: id });
+    this.membership.knock();
     transmit({ type: 'whois-reply', sender: id, name });
   }
 
@@ -82,14 +101,17 @@ export class Stay {
   }
 
   receive(packet: Packet): void {
-    if (packet.sender === this.options.id) return;
+    if (packet.sender === this.options.id) return this.checkId(packet);
     if (packet.type === 'repair-request') return this.repair(packet.origin, packet.sequence);
     if (this.ending) return;
-    if (packet.type === 'whois-request') return this.whoisOf(packet.about)?.heardRequest();
+    if (packet.type === 'whois-request') return this.answerWhois(packet.about);
     if (packet.type === 'whois-reply') return this.whoisOf(packet.sender)?.heardReply(packet.name);
+    if (packet.type === 'hello') return this.membership.hello(packet);
 
     const peer = this.roster.get(packet.sender);
-    if (peer) peer.heardAt = this.timers.now();
+    // Anyone may send an old packet again.
+    const old = 'sequence' in packet && peer?.log && distance(peer.log.received, packet.sequence) < 0;
+    if (peer && !old) peer.heardAt = this.timers.now();
     if (!peer?.log) this.membership.foreign(packet);
     else if (packet.type === 'session') this.delivery.receiveSession(packet.vector);
     else this.delivery.receive(packet);
@@ -111,6 +133,23 @@ export class Stay {
     timer.start(BYE_INTERVAL);
   }
 
+  private reset(): void {
+    this.end();
+    this.inbox.close();
+  }
+
+  private checkId(packet: Packet): void {
+    const taken = 'name' in packet && packet.name !== this.options.name;
+    if (taken && this.timers.now() - this.probedAt < PROBE_WAIT) this.reset();
+  }
+
+  /** Those who answer hold back on hearing each other, but in a busy room too late, so only a few answer for another. */
+  private answerWhois(about: number): void {
+    const whois = this.whoisOf(about);
+    const ours = about === this.options.id || whois?.name === undefined;
+    if (ours || this.timers.chance(VOLUNTEERS / this.delivery.size)) whois?.heardRequest();
+  }
+
   private whoisOf(id: number): Whois | undefined {
     if (id === this.options.id) return this.whois;
     const peer = this.roster.get(id) ?? this.roster.departed(id);
@@ -123,7 +162,8 @@ export class Stay {
       return this.pacer.heardRequest(sequence);
     }
     const log = this.roster.get(origin)?.log;
-    if (log?.store.retransmit(sequence) || this.roster.departed(origin)?.log?.store.retransmit(sequence)) return;
+    const { size } = this.delivery;
+    if (log?.store.backUp(sequence, size) || this.roster.departed(origin)?.log?.store.backUp(sequence, size)) return;
     log?.heardRequest(sequence);
   }
 }

@@ -1,7 +1,8 @@
 import type { Transmit } from './packet';
 import type { Timer, Timers } from './timers';
 
-const FIRST_REQUEST = [50, 200] as const;
+/** Later than Salut's, since a swift node gives its name unasked. */
+const FIRST_REQUEST = [250, 400] as const;
 const NEXT_REQUEST = [400, 600] as const;
 const REPLY = [50, 200] as const;
 
@@ -15,7 +16,7 @@ export class Whois {
     ids: { readonly self: number; readonly about: number },
     private known?: string,
   ) {
-    this.timer = timers.create(() => {
+    this.timer = timers.createPatient(() => {
       if (this.known !== undefined) return transmit({ type: 'whois-reply', sender: ids.about, name: this.known });
       this.timer.start(NEXT_REQUEST);
       transmit({ type: 'whois-request', sender: ids.self, about: ids.about });

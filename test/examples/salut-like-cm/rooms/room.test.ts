@@ -29,11 +29,18 @@ describe('entering', () => {
     await world.run(10);
     const bob = enter('bob');
     void bob.say('early');
-    await world.run(5);
     expect(bob.entered).toBe(false);
-    await world.run(10);
+    await world.run(0.5);
     expect(bob).toMatchObject({ entered: true, members: new Set(['ada']) });
     expect(ada.messages).toEqual(['bob: early']);
+  });
+
+  test('two who are invited to a silent room do not take each other for it', async () => {
+    const [ada, bob] = [enter('ada', 'lounge', RANDOM), enter('bob', 'lounge', RANDOM)];
+    await world.run(4);
+    expect([ada.entered, bob.entered]).toEqual([false, false]);
+    await world.run(2);
+    expect([ada.members, bob.members]).toEqual([new Set(['bob']), new Set(['ada'])]);
   });
 
   test('an invitation to a room that all have left leads into it alone', async () => {

@@ -50,17 +50,21 @@ test('a listener that throws does not upset the protocol', () => {
   expect(bob.texts).toEqual(['fine']);
 });
 
-test('a contested id is given up, and what was said meanwhile is sent under the next', () => {
+test('an id is given up if its probe is answered with another name, but not later', () => {
   const room = new SimulatedRoom();
   const ada = room.add('ada');
-  ada.say('early');
+  const claim = () => ada.node.receive(encodePacket({ type: 'whois-reply', sender: idOf(ada), name: 'bob' }));
   room.clock.advance(600);
-  const [probe] = packetsOf(ada);
-  ada.node.receive(encodePacket(probe));
-  room.clock.advance(2000);
-  expect(packetsOf(ada).filter(({ type }) => type === 'whois-request')).toHaveLength(4);
-  expect(probe).not.toMatchObject({ about: idOf(ada) });
+  const first = idOf(ada);
+  expect(packetsOf(ada)[0]).toEqual({ type: 'whois-request', sender: 0, about: first });
+  claim();
+  ada.say('meanwhile');
+  room.clock.advance(3000);
+  expect(idOf(ada)).not.toBe(first);
   expect(packetsOf(ada).filter(({ type }) => type === 'data')).toMatchObject([{ sender: idOf(ada) }]);
+  claim();
+  room.clock.advance(3000);
+  expect(ada.stays).toBe(2);
 });
 
 test('leaving flushes the queue, says BYE three times and leaves no timer', async () => {
@@ -76,7 +80,7 @@ test('leaving flushes the queue, says BYE three times and leaves no timer', asyn
   const byes = packetsOf(ada).filter(({ type }) => type === 'bye');
   expect(byes).toEqual([byes[0], byes[0], byes[0]]);
   void bob.node.leave();
-  await room.add('still claiming').node.leave();
+  await room.add('not yet begun').node.leave();
   room.clock.advance(2500);
   expect(room.clock.pending).toBe(0);
 });
@@ -93,12 +97,12 @@ test('leaving ends in time even if the queue cannot be sent', async () => {
   expect(done).toHaveBeenCalled();
 });
 
-test('a member that was cut off is failed within a minute, and merges again when it returns', () => {
+test('a member that was cut off is failed within 35 s, and merges again when it returns', () => {
   const room = new SimulatedRoom();
   const [ada, bob, cy] = room.gather('ada', 'bob', 'cy');
   room.clock.advance(1000);
   cy.unplugged = true;
-  room.until(() => ada.members.size + bob.members.size === 2, 60_000);
+  room.until(() => ada.members.size + bob.members.size === 2, 35_000);
   expect(ada.events.at(-1)).toBe('failed cy');
   cy.unplugged = false;
   room.until(() => ada.members.size + bob.members.size + cy.members.size === 6, 90_000);

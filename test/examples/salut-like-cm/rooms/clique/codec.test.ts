@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { decodePacket, encodePacket, payloadRoom } from '../../../../../examples/salut-like-cm/rooms/clique/codec';
 import {
+  MAX_ASKED,
+  MAX_MEMBERS,
   MAX_NAME_BYTES,
   MAX_PACKET_BYTES,
   MAX_TRACKED_IDS,
@@ -25,6 +27,15 @@ test('fields are read from their places', () => {
     stream: 2,
     size: 262,
     payload: Buffer.from('<?'),
+  });
+  expect(decodeHex('40 00000001 01 61 00000002 01 00000003 00000004 02')).toEqual({
+    type: 'hello',
+    sender: 1,
+    name: 'a',
+    sequence: 2,
+    vector: new Map([[3, 4]]),
+    inside: false,
+    open: true,
   });
   expect(decodeHex('02 00000001 00000002 00000003')).toEqual({
     type: 'repair-request',
@@ -63,7 +74,12 @@ test('names and packets may reach their limits, and not pass them', () => {
   expect(() => data(payloadRoom(1) + 1)).toThrow(expect.objectContaining({ name: 'RangeError' }));
 
   const ids = Array.from({ length: MAX_TRACKED_IDS }, (_, index) => index + 2);
-  expect(encodePacket({ ...header, type: 'join', ids, vector: new Map(ids.map((id) => [id, 0])) })).toHaveLength(1362);
+  const vectorOf = (size: number) => new Map(ids.slice(0, size).map((id) => [id, 0]));
+  const join = { ...header, type: 'join', vector: vectorOf(MAX_MEMBERS - 1), ids: ids.slice(MAX_MEMBERS - 1) } as const;
+  expect(encodePacket(join)).toHaveLength(1438);
+  const name = 'x'.repeat(MAX_NAME_BYTES);
+  const hello = { ...header, type: 'hello', name, vector: vectorOf(MAX_ASKED), inside: true, open: true } as const;
+  expect(decodePacket(encodePacket(hello))).toEqual(hello);
 });
 
 test('a damaged packet is dropped, or else encodes to the same bytes', () => {

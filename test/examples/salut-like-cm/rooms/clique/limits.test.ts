@@ -64,6 +64,15 @@ test('the number of members', () => {
   expect([...ada.members]).toEqual(fitting.map((other) => 'peer' + other));
 });
 
+test('a full room can name everyone that it tracks in a JOIN, and fail all its members at once', () => {
+  const { room, ada, id, peers, sent } = setUp(limits.MAX_MEMBERS - 1);
+  const everyone = range(limits.MAX_TRACKED_IDS);
+  peers[0].send({ type: 'join', ids: everyone.slice(1) }, [id]);
+  expect(sent('join')).toMatchObject([{ ids: { length: limits.MAX_TRACKED_IDS - 1 } }]);
+  expect(sent('failure').flatMap((packet) => ('ids' in packet ? packet.ids : []))).toHaveLength(limits.MAX_MEMBERS - 2);
+  expect([[...ada.members], room.breaches]).toEqual([['peer1'], []]);
+});
+
 test('the number of tracked ids, which are forgotten if they never answer', () => {
   const { room, ada, sent } = setUp(0);
   for (const sender of range(500)) new ScriptedPeer(room, sender).send({ type: 'no-data' });
@@ -73,12 +82,13 @@ test('the number of tracked ids, which are forgotten if they never answer', () =
 });
 
 test('the number of departed nodes that we answer for', () => {
-  const { room, id, peers, sent } = setUp(limits.MAX_DEPARTED + 1);
+  const { room, ada, id, peers, sent } = setUp(limits.MAX_DEPARTED + 1);
   for (const peer of peers) peer.send({ type: 'bye' }, [id]);
   room.clock.advance(6000);
+  ada.sent.length = 0;
   for (const about of [1, 2]) peers[0].emit({ type: 'whois-request', sender: 0, about });
   room.clock.advance(300);
-  expect(sent('whois-reply').map(({ sender }) => sender)).toEqual([id, 2]);
+  expect(sent('whois-reply').map(({ sender }) => sender)).toEqual([2]);
 });
 
 test('the receive window', () => {
@@ -162,6 +172,11 @@ test.each(range(10))('a room survives plausible nonsense, and sends nothing malf
       () => peer.approach(some(), pick(['ada', 'x', 'y', 'z'])),
       () => peer.send({ type: pick(['join', 'failure', 'attempt-join'] as const), ids: some() }, some()),
       () => peer.propose(ids),
+      () => {
+        const flags = { inside: random() < 0.5, open: random() < 0.5 };
+        const vector = new Map(some().map((id) => [id, sequence]));
+        peer.emit({ type: 'hello', sender: peer.id, name: pick(['ada', 'x', 'y']), sequence, vector, ...flags });
+      },
       () => peer.send({ type: random() < 0.02 ? 'bye' : 'no-data' }, some()),
       () => peer.send({ type: 'data', flags: below(4), stream: below(2), size: pick([0, 2, 2 ** 32 - 1]), payload }),
       () => peer.emit({ type: 'session', sender: pick(ids), vector: new Map(some().map((id) => [id, sequence])) }),

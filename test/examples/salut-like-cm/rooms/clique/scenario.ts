@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { type Participant, SimulatedRoom } from './simulated-room';
+import { type NodeClass, type Participant, SimulatedRoom } from './simulated-room';
 
 interface Message {
   readonly author: Participant;
@@ -9,10 +9,17 @@ interface Message {
   readonly past: readonly string[];
 }
 
+export interface ScenarioOptions {
+  /** Makes about a third of the nodes of this kind. */
+  readonly others?: NodeClass;
+  /** Packs the history into a few seconds on a fair network, so that arrivals and departures overlap. */
+  readonly rush?: boolean;
+}
+
 /** Plays a random history of up to 12 nodes on a bad network, and throws if a promise of the protocol is broken. */
-export function playScenario(seed: number) {
+export function playScenario(seed: number, { others, rush }: ScenarioOptions = {}) {
   const room = new SimulatedRoom(seed);
-  Object.assign(room, { loss: 0.3, duplication: 0.1, jitter: 80 });
+  Object.assign(room, rush ? { loss: 0.05, jitter: 10 } : { loss: 0.3, duplication: 0.1, jitter: 80 });
   const below = (limit: number) => Math.floor(room.random() * limit);
   const size = 2 + (seed % 11);
   const present = new Set<Participant>();
@@ -21,7 +28,7 @@ export function playScenario(seed: number) {
 
   const arrive = (count: number) => {
     for (let i = 0; i < count && room.participants.length < size; i++) {
-      present.add(room.add(`node${room.participants.length}@host`));
+      present.add(room.add(`node${room.participants.length}@host`, others && below(3) === 0 ? others : undefined));
     }
   };
   const speak = (author: Participant) => {
@@ -34,7 +41,7 @@ export function playScenario(seed: number) {
 
   arrive(1 + below(size));
   for (let step = 0; step < 80; step++) {
-    room.clock.advance(below(1500));
+    room.clock.advance(below(rush ? 150 : 1500));
     const someone = [...present][below(present.size)];
     const dice = below(100);
     if (dice < 8) arrive(1 + below(3));

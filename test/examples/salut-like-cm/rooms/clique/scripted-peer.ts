@@ -5,7 +5,7 @@ import type { Participant, SimulatedRoom } from './simulated-room';
 export const packetsOf = ({ sent }: Participant) => sent.map((datagram) => decodePacket(datagram)!);
 
 export const idOf = (participant: Participant) =>
-  packetsOf(participant).findLast(({ type }) => type === 'session')!.sender;
+  packetsOf(participant).findLast(({ type }) => type === 'hello')!.sender;
 
 /** A node that sends only what a test tells it to. Like Salut, it volunteers no acknowledgements. */
 export class ScriptedPeer {

@@ -14,6 +14,9 @@ export function seededRandom(seed: number) {
   return next;
 }
 
+/** Today's node, or that of the release. */
+export type NodeClass = typeof CliqueNode;
+
 /** A node, and all that its listener has heard. */
 export class Participant {
   readonly node: CliqueNode;
@@ -28,12 +31,17 @@ export class Participant {
   constructor(
     readonly name: string,
     room: SimulatedRoom,
+    Node: NodeClass,
   ) {
+    // As in a Room, those who find nobody advertising it found it, once they have looked.
+    const hostFrom = room.clock.now() + 1250;
+    const founder = room.clock.now() < 2250;
     const demand = (condition: boolean, what: string) => {
       if (!condition) room.breaches.push(`${name} at ${room.clock.now()}: ${what}`);
     };
-    this.node = new CliqueNode({
+    this.node = new Node({
       name,
+      isHost: () => this.events.length > 0 || (founder && room.clock.now() >= hostFrom),
       clock: room.clock,
       random: room.random,
       transport: {
@@ -83,13 +91,16 @@ export class SimulatedRoom {
   loss = 0;
   duplication = 0;
   jitter = 0;
+  /** How long each packet keeps the rest waiting, as on a slow link or a busy machine. */
+  airtime = 0;
+  private busyUntil = 0;
 
   constructor(seed = 1) {
     this.random = seededRandom(seed);
   }
 
-  add(name: string) {
-    const participant = new Participant(name, this);
+  add(name: string, Node: NodeClass = CliqueNode) {
+    const participant = new Participant(name, this, Node);
     this.participants.push(participant);
     return participant;
   }
@@ -102,13 +113,17 @@ export class SimulatedRoom {
   }
 
   multicast(datagram: Buffer, from?: Participant) {
-    for (const to of this.participants) {
-      if (to.unplugged || (to !== from && this.random() < this.loss)) continue;
-      const copies = to !== from && this.random() < this.duplication ? 2 : 1;
-      for (let copy = 0; copy < copies; copy++) {
-        this.clock.after(1 + this.random() * this.jitter, () => to.node.receive(datagram));
-      }
-    }
+    const receivers = this.participants.flatMap((to) => {
+      if (to.unplugged || (to !== from && this.random() < this.loss)) return [];
+      return to !== from && this.random() < this.duplication ? [to, to] : [to];
+    });
+    this.busyUntil = Math.max(this.busyUntil, this.clock.now()) + this.airtime;
+    const delay = 1 + this.busyUntil - this.clock.now();
+    // One timer for all keeps a large room quick to simulate.
+    if (this.jitter === 0) this.clock.after(delay, () => receivers.forEach(({ node }) => node.receive(datagram)));
+    else
+      for (const { node } of receivers)
+        this.clock.after(delay + this.random() * this.jitter, () => node.receive(datagram));
   }
 
   /** Returns how long it took. */
@@ -116,7 +131,7 @@ export class SimulatedRoom {
     const start = this.clock.now();
     while (!condition()) {
       if (this.clock.now() - start >= limit) throw new Error(`Not within ${limit} ms: ${condition}`);
-      this.clock.advance(100);
+      this.clock.advance(20);
     }
     return this.clock.now() - start;
   }
