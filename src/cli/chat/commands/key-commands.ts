@@ -61,9 +61,13 @@ async function compare({ screen, signal }: Chat, key: ContactKey, selfId: string
   screen.note(`Your safety code with ${name} (${state}):\n${safetyCode}`);
   if (verified) return undefined;
   screen.note(`They see theirs with /verify ${typedId(selfId)}. Compare every digit, in person or by phone.`);
-  if (!screen.terminal.interactive) return void screen.note(`If they match: /verify ${typedId(id)} ${safetyCode}`);
-  if (/^y(es)?$/i.test((await screen.terminal.ask('Do the codes match? [y/N] ', signal)).trim())) return safetyCode;
-  return void screen.note(`${name} is not verified. Codes that differ mean that someone is in between.`);
+  if (screen.terminal.interactive) {
+    if (/^y(es)?$/i.test((await screen.terminal.ask('Do the codes match? [y/N] ', signal)).trim())) return safetyCode;
+    screen.note(`${name} is not verified. Codes that differ mean that someone is in between.`);
+  } else {
+    screen.note(`If they match: /verify ${typedId(id)} ${safetyCode}`);
+  }
+  return undefined;
 }
 
 /** As `findContact`, but a key outlasts its owner's presence, so those who are only remembered count too. */

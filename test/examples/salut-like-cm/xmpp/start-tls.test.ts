@@ -251,7 +251,10 @@ describe('when what is announced changes', () => {
 
 test('one who has no key is spoken to in the clear, unless encryption is required', async () => {
   const [ada, strict, old] = await Promise.all([keyed('ada'), keyed('strict', true), user('old')]);
-  for (const each of [ada, strict]) [each.discover(old), old.discover(each)];
+  for (const each of [ada, strict]) {
+    each.discover(old);
+    old.discover(each);
+  }
   await Promise.all([ada.say('old', 'hello'), old.say('ada', 'hi')]);
   expect([await old.heard(1), await ada.heard(1)]).toEqual([['ada: hello'], ['old: hi']]);
   await expect(strict.say('old', 'hello')).rejects.toMatchObject({ reason: 'insecure' });
