@@ -30,7 +30,9 @@ export async function addLinks(host: Host, count: number): Promise<void> {
       for end in ${near} ${far}; do ip link set $end addrgenmode none; ip link set $end up; done
       ip address add 10.78.${index}.1/24 dev ${near}`;
   });
-  await host.run(['sh', '-ec', commands.join('\n')]);
+  // Avahi joins the group on every link with one socket, which by default may do so twenty times.
+  const memberships = 'echo 100 >/proc/sys/net/ipv4/igmp_max_memberships';
+  await host.run(['sh', '-ec', [memberships, ...commands].join('\n')]);
 }
 
 /** The CPU time that so many packets cost a listener. Each is sent once the last has been read, so each wakes it. */
