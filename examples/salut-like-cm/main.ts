@@ -17,7 +17,7 @@ class LinkLocalManager extends BaseConnectionManager {
 // this small, waking other threads costs more than collecting. Flags come and go, so other versions of Node get none.
 const V8_FLAGS: Readonly<Record<number, string>> = {
   20: '--interrupt-budget=1000000 --no-parallel-scavenge',
-  24: '--invocation-count-for-turbofan=30000 --invocation-count-for-osr=5000 --no-parallel-scavenge',
+  24: '--invocation-count-for-turbofan=30000 --no-osr-from-maglev --no-parallel-scavenge',
 };
 const major = parseInt(process.versions.node);
 const flags = V8_FLAGS[major];
