@@ -1,4 +1,4 @@
-import { RETAINED_OWN_PACKETS } from './limits';
+import { RECEIVE_WINDOW, RETAINED_IN_ALL, RETAINED_OWN_PACKETS, RETAINED_PACKETS } from './limits';
 import type { ReliableBody, ReliablePacket, Transmit, Vector } from './packet';
 import { PacketStore } from './packet-store';
 import { SenderLog } from './sender-log';
@@ -9,6 +9,8 @@ const SESSION_INTERVAL = [1500, 3000] as const;
 const PROMPT_SESSION = [100, 200] as const;
 /** Salut acknowledges only when it has something to say. We do so after this many fragments, to keep senders going. */
 const ACKNOWLEDGE_EVERY = 32;
+
+type Dependency = readonly [id: number, sequence: number];
 
 export interface CausalDeliveryOptions {
   readonly id: number;
@@ -28,6 +30,8 @@ export class CausalDelivery {
   /** Our next unused number. */
   sequence: number;
   private readonly logs = new Map<number, SenderLog>();
+  /** What each waiting packet was last seen to wait for. After a loss, most senders have one that waits. */
+  private readonly obstacles = new WeakMap<ReliablePacket, Dependency>();
   private readonly session: Timer;
   private readonly recheck: Timer;
   private unacknowledged = 0;
@@ -73,12 +77,31 @@ export class CausalDelivery {
 
   send(body: ReliableBody, vector = this.dependencies()): ReliablePacket {
     const packet = { ...body, sender: this.options.id, sequence: this.sequence, vector };
-    this.options.store.forget(advance(this.sequence, -RETAINED_OWN_PACKETS));
+    this.options.store.forgetBefore(advance(this.sequence, 1 - RETAINED_OWN_PACKETS));
     this.options.store.add(packet);
     this.sequence = advance(this.sequence);
     if (vector.size > 0) this.unacknowledged = 0;
     this.options.transmit(packet);
     return packet;
+  }
+
+  /**
+   * Forgets the packets that everyone has processed, given their latest vectors by id. Some of our own stay, for a
+   * newcomer whom we have yet to hear.
+   */
+  release(vectors: ReadonlyMap<number, Vector>): void {
+    const releaseOf = (sender: number, store: PacketStore, end: number, spare: number): void => {
+      let unread = 0;
+      for (const [id, vector] of vectors) {
+        if (id === sender) continue;
+        const processed = vector.get(sender);
+        if (processed === undefined) return;
+        unread = Math.max(unread, distance(processed, end));
+      }
+      if (unread < RETAINED_OWN_PACKETS) store.forgetBefore(advance(end, -unread - spare));
+    };
+    releaseOf(this.options.id, this.options.store, this.sequence, RECEIVE_WINDOW);
+    for (const [id, log] of this.logs) releaseOf(id, log.store, log.processed, 0);
   }
 
   /** Sends a SESSION soon, which shows the others whether they have missed our last packets. */
@@ -110,7 +133,7 @@ export class CausalDelivery {
       moved = false;
       for (const log of this.logs.values()) {
         for (let packet = log.next; packet && this.isReady(packet); packet = log.next) {
-          log.shift();
+          log.shift(Math.min(RETAINED_PACKETS, Math.floor(RETAINED_IN_ALL / this.size)));
           moved = true;
           if (packet.type === 'data') this.unacknowledged++;
           this.options.process(packet);
@@ -122,11 +145,21 @@ export class CausalDelivery {
     if (this.unacknowledged >= ACKNOWLEDGE_EVERY) this.send({ type: 'no-data' });
   }
 
-  private isReady({ vector }: ReliablePacket): boolean {
+  private isReady(packet: ReliablePacket): boolean {
+    const obstacle = this.obstacles.get(packet);
+    if (obstacle && !this.reach(obstacle)) return false;
     let ready = true;
     // No early exit: every log must learn what is wanted of it.
-    for (const [id, sequence] of vector) if (this.logs.get(id)?.reach(sequence) === false) ready = false;
+    for (const dependency of packet.vector) {
+      if (this.reach(dependency)) continue;
+      this.obstacles.set(packet, dependency);
+      ready = false;
+    }
     return ready;
+  }
+
+  private reach([id, sequence]: Dependency): boolean {
+    return this.logs.get(id)?.reach(sequence) ?? true;
   }
 
   private receivedVector(): Vector {

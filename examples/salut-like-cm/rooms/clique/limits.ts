@@ -48,8 +48,9 @@ export const RECEIVE_WINDOW = 256;
 /** How many of our packets may be on their way. The rest of the receive window is room for control packets. */
 export const SEND_WINDOW = 192;
 
-/** Processed packets that are kept for repairs: of each other sender, and of our own. */
+/** Processed packets that are kept for repairs until all have them: of each other sender, of all those, and of our own. */
 export const RETAINED_PACKETS = 512;
+export const RETAINED_IN_ALL = 16_384;
 export const RETAINED_OWN_PACKETS = 4096;
 
 /** Each sender has one timer for repair requests and one for answers. Either sends at most this many packets. */

@@ -70,6 +70,9 @@ export class Membership {
       pulse.start(KEEP_ALIVE);
       if (delivery.size > 0) delivery.send({ type: 'no-data' });
       roster.expire();
+      if (!this.gathering.active && !this.agreement.active) {
+        delivery.release(new Map(roster.having('linked', 'member').map(({ id, vector }) => [id, vector])));
+      }
       this.failures.checkDeadlines();
       this.greeter.keepAsking();
       this.settle();

@@ -1,5 +1,6 @@
 import { MAX_REPAIRS_AT_ONCE } from './limits';
 import type { ReliablePacket, Transmit } from './packet';
+import { advance, distance } from './sequence';
 import type { Timer, Timers } from './timers';
 
 /** How long we leave a packet's sender to answer for itself. */
@@ -18,6 +19,7 @@ interface Held {
 export class PacketStore {
   private readonly packets = new Map<number, Held>();
   private readonly requested = new Set<Held>();
+  private oldest: number | undefined;
   private readonly prompt: Timer;
   private readonly patient: Timer;
 
@@ -37,9 +39,13 @@ export class PacketStore {
     this.packets.set(packet.sequence, { packet, unanswered: 0, resentAt: -Infinity });
   }
 
-  forget(sequence: number): void {
-    this.heardCopy(sequence);
-    this.packets.delete(sequence);
+  /** Forgets the packets before this one, which must not be beyond those that we have had. */
+  forgetBefore(sequence: number): void {
+    this.oldest ??= sequence;
+    for (; distance(this.oldest, sequence) > 0; this.oldest = advance(this.oldest)) {
+      this.heardCopy(this.oldest);
+      this.packets.delete(this.oldest);
+    }
   }
 
   /** Answers a request for a packet of our own, unless it has crossed our last answer. */

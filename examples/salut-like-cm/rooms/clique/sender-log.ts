@@ -1,4 +1,4 @@
-import { MAX_REPAIRS_AT_ONCE, RECEIVE_WINDOW, RETAINED_PACKETS } from './limits';
+import { MAX_REPAIRS_AT_ONCE, RECEIVE_WINDOW } from './limits';
 import type { ReliablePacket } from './packet';
 import type { PacketStore } from './packet-store';
 import { advance, distance, later } from './sequence';
@@ -25,7 +25,7 @@ export interface SenderLogHooks {
  * Puts one other sender's packets in order, and asks for those that are missing.
  *
  * Salut has a timer per missing packet and keeps packets until all have acknowledged them. Neither has a bound, so here
- * one timer asks for a batch, and a fixed number of packets is kept.
+ * one timer asks for a batch, and only so many packets are kept.
  */
 export class SenderLog {
   /** One past the last packet processed in order. */
@@ -50,6 +50,7 @@ export class SenderLog {
     private readonly hooks: SenderLogHooks,
   ) {
     this.processed = this.received = this.expected = start;
+    store.forgetBefore(start);
     this.timer = timers.createPatient(() => this.requestMissing());
   }
 
@@ -82,9 +83,9 @@ export class SenderLog {
     return true;
   }
 
-  /** Marks `next` as processed. */
-  shift(): void {
-    this.store.forget(advance(this.processed, -RETAINED_PACKETS));
+  /** Marks `next` as processed, and keeps at most this many that are. */
+  shift(retained: number): void {
+    this.store.forgetBefore(advance(this.processed, 1 - retained));
     this.askedByOthers.delete(this.processed);
     this.processed = advance(this.processed);
     this.expected = later(this.expected, this.processed);

@@ -29,11 +29,11 @@ export class SimulatedClock implements Clock {
       },
     };
     const cancel = () => {
-      const index = this.timers.indexOf(timer);
+      const index = this.timers.indexOf(timer, this.countWhile((due) => due < timer.due));
       if (index >= 0) this.timers.splice(index, 1);
       signal?.removeEventListener('abort', cancel);
     };
-    this.timers.splice(this.timers.findLastIndex(({ due }) => due <= timer.due) + 1, 0, timer);
+    this.timers.splice(this.countWhile((due) => due <= timer.due), 0, timer);
     signal?.addEventListener('abort', cancel);
     return cancel;
   }
@@ -51,6 +51,17 @@ export class SimulatedClock implements Clock {
     do await new Promise((resolve) => setImmediate(resolve));
     while (this.fireNext(end));
     this.time = end;
+  }
+
+  /** How many of the timers, which are in order, pass the test. */
+  private countWhile(early: (due: number) => boolean) {
+    let [low, high] = [0, this.timers.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (early(this.timers[middle].due)) low = middle + 1;
+      else high = middle;
+    }
+    return low;
   }
 
   private fireNext(end: number) {

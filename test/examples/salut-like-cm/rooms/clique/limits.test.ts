@@ -1,3 +1,4 @@
+import { encodePacket } from '../../../../../examples/salut-like-cm/rooms/clique/codec';
 import * as limits from '../../../../../examples/salut-like-cm/rooms/clique/limits';
 import type { Packet, ReliablePacket } from '../../../../../examples/salut-like-cm/rooms/clique/packet';
 import { idOf, packetsOf, ScriptedPeer } from './scripted-peer';
@@ -125,13 +126,37 @@ test('the packets kept for repairs', () => {
   expect(sent('data')).toMatchObject([{ sender: 1, sequence: first + 1 }]);
 });
 
+test('a packet is kept until every member has it, and then forgotten', () => {
+  const room = new SimulatedRoom();
+  const [ada, bob, cy] = room.gather('ada', 'bob', 'cy');
+  cy.unplugged = true;
+  ada.say('hello');
+  const isKeptByBob = () => {
+    room.clock.advance(16_000);
+    const { sequence } = packetsOf(ada).find(({ type }) => type === 'data') as ReliablePacket;
+    const request = encodePacket({ type: 'repair-request', sender: 9, origin: idOf(ada), sequence });
+    bob.sent.length = 0;
+    for (const datagram of [request, request]) bob.node.receive(datagram);
+    room.clock.advance(300);
+    return packetsOf(bob).some(({ type }) => type === 'data');
+  };
+  expect(isKeptByBob()).toBe(true);
+  cy.unplugged = false;
+  expect([isKeptByBob(), cy.texts]).toEqual([false, ['hello']]);
+});
+
 test('our own packets kept for repairs', () => {
   const { room, ada, id, sent } = setUp(0);
+  // While a merge is under way, no packet is known to have reached everyone.
   range(limits.MAX_QUEUED_MESSAGES).forEach(() => ada.say('x'));
-  room.clock.advance(6000);
+  room.clock.advance(1000);
+  new ScriptedPeer(room, 8).send({ type: 'no-data' });
+  room.clock.advance(5000);
   ada.say('x');
   room.clock.advance(100);
-  const [forgotten, kept] = sent('data').slice(-limits.RETAINED_OWN_PACKETS - 1) as ReliablePacket[];
+  const data = sent('data') as ReliablePacket[];
+  const oldest = data.findIndex(({ sequence }) => sequence > data.at(-1)!.sequence - limits.RETAINED_OWN_PACKETS);
+  const [forgotten, kept] = data.slice(oldest - 1);
   ada.sent.length = 0;
   const peer = new ScriptedPeer(room, 9);
   for (const { sequence } of [forgotten, kept]) peer.emit({ type: 'repair-request', sender: 9, origin: id, sequence });

@@ -90,18 +90,21 @@ test('with a node that never says HELLO, swift ones keep the quiet time and send
 
 // It takes too long for every run.
 (process.env.CLIQUE_SEEDS ? test : test.skip)(
-  'a full room talks with 1% loss, and lets the next one in only when someone has left',
+  'a full room forms at once, talks under loss, and lets the next one in only when someone has left',
   () => {
-    const room = Object.assign(founded(), { loss: 0.01 });
+    const room = founded();
     for (const name of names(MAX_MEMBERS - 1)) room.add(name);
     const members = [...room.participants];
     room.until(allHave(members, MAX_MEMBERS), 5000);
 
-    for (const member of members) member.say(member.name.padEnd(2000));
-    room.until(() => members.every(({ texts }) => texts.length === MAX_MEMBERS - 1), 10_000);
+    room.loss = 0.05;
+    const [speakers, audience] = [members.slice(0, 5), members.slice(5)];
+    for (const speaker of speakers) speaker.say(speaker.name.padEnd(2000));
+    room.until(() => audience.every(({ texts }) => texts.length === speakers.length), 5000);
+    room.loss = 0;
 
     const late = room.add('late');
-    room.clock.advance(7000);
+    room.clock.advance(1000);
     expect(late.members.size).toBe(0);
     void members.pop()!.node.leave();
     room.until(() => late.members.size === MAX_MEMBERS - 1, 20_000);
