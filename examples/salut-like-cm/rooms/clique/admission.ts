@@ -60,13 +60,13 @@ export class Admission {
   private batch(): Peer[] {
     const newcomers = this.roster.having('linked');
     const hosts = this.inside() ? newcomers : newcomers.filter(({ inside }) => inside);
-    const answeredAt = Math.min(...hosts.map(({ followingSince }) => followingSince));
+    const answeredAt = Math.min(...hosts.map((host) => host.answeredAt));
     return answeredAt === Infinity ? [] : newcomers.filter(({ metAt }) => metAt <= answeredAt);
   }
 
   private follows(peer: Peer, others: readonly Peer[]): boolean {
     const { vector } = peer;
-    return vector.has(this.roster.self.id) && others.every((each) => each === peer || vector.has(each.id));
+    return peer.answeredAt !== Infinity && others.every((each) => each === peer || vector.has(each.id));
   }
 }
 

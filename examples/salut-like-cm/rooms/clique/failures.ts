@@ -81,10 +81,15 @@ export class Failures {
     return this.unheardFor(BELIEVE_AFTER);
   }
 
-  /** Fails the swift peers that have been asked for long enough. */
-  checkAnswers(merging: boolean): void {
-    const mute = this.unheardFor(merging ? ANSWER_DEADLINE_IN_MERGE : ANSWER_DEADLINE);
-    if (mute.length > 0) this.declare(mute);
+  /** The swift peers that have been asked for long enough. */
+  mute(merging: boolean): Peer[] {
+    return this.unheardFor(merging ? ANSWER_DEADLINE_IN_MERGE : ANSWER_DEADLINE);
+  }
+
+  /** Whether several peers have fallen silent and none is heard, so that it is likely we who are gone. */
+  get cutOff(): boolean {
+    const silent = this.doubtful().length;
+    return silent > 1 && silent === this.roster.having('linked', 'member').length;
   }
 
   checkDeadlines(): void {

@@ -169,8 +169,13 @@ export class Membership {
     if (vector.size === 0) return;
     const grown = vector.size > peer.vector.size;
     peer.vector = vector;
-    if (vector.has(this.roster.self.id)) peer.followingSince = Math.min(peer.followingSince, this.options.timers.now());
-    if (grown) this.madeProgress();
+    const { roster } = this;
+    const answers =
+      peer.answeredAt === Infinity &&
+      vector.has(roster.self.id) &&
+      [...vector.keys()].every((id) => id === roster.self.id || roster.get(id)?.log);
+    if (answers) peer.answeredAt = this.options.timers.now();
+    if (grown || answers) this.madeProgress();
     else if (this.gathering.active) this.review.start(REVIEW_DELAY);
   }
 
@@ -195,7 +200,10 @@ export class Membership {
   }
 
   private awaited(): { hello: Peer[]; packet: Peer[] } {
-    this.failures.checkAnswers(this.merging);
+    const mute = this.failures.mute(this.merging);
+    // If the fault is ours, a FAILURE that got through at last would expel everyone.
+    if (mute.length > 0 && this.failures.cutOff) this.options.expelled();
+    else if (mute.length > 0) this.failures.declare(mute);
     this.settle();
     const quiet = this.failures.quiet();
     if (!this.gathering.active) return { hello: [], packet: quiet };
@@ -204,7 +212,7 @@ export class Membership {
 
   private onData(peer: Peer, fragment: Fragment): void {
     // There is no history. But a newcomer that follows us may have admitted us already, so its messages are kept.
-    if (!peer.admitted && !peer.proposal && peer.followingSince === Infinity) return;
+    if (!peer.admitted && !peer.proposal && !peer.vector.has(this.roster.self.id)) return;
     const { inbox } = this.options;
     const message = (fragment.stream === 0 ? peer.stanzas : peer.data).add(fragment);
     if (message === 'corrupt' && fragment.stream === 0) return this.failures.declare([peer]);

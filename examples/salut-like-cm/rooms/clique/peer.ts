@@ -33,8 +33,8 @@ export class Peer {
   acknowledged: number | undefined;
   /** Whom it follows, and how far it had got, as of the last packet that we have processed. */
   vector: Vector = new Map();
-  /** When it was first seen to follow us. */
-  followingSince = Infinity;
+  /** When it was first seen to follow us, and nobody whom we do not. */
+  answeredAt = Infinity;
   /** Whether it has said HELLO. */
   swift = false;
   /** Whether it has said that it is in the room. */

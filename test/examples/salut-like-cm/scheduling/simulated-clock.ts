@@ -29,11 +29,18 @@ export class SimulatedClock implements Clock {
       },
     };
     const cancel = () => {
-      const index = this.timers.indexOf(timer, this.countWhile((due) => due < timer.due));
+      const index = this.timers.indexOf(
+        timer,
+        this.countWhile((due) => due < timer.due),
+      );
       if (index >= 0) this.timers.splice(index, 1);
       signal?.removeEventListener('abort', cancel);
     };
-    this.timers.splice(this.countWhile((due) => due <= timer.due), 0, timer);
+    this.timers.splice(
+      this.countWhile((due) => due <= timer.due),
+      0,
+      timer,
+    );
     signal?.addEventListener('abort', cancel);
     return cancel;
   }

@@ -78,6 +78,21 @@ test('a member that is out of reach for 20 s stays, and misses nothing', () => {
   expect([ada.events, bob.events, bob.texts]).toEqual([['joined bob'], ['joined ada'], ['still there?']]);
 });
 
+test('a member that comes back just as it gives up on the others does not expel them', () => {
+  for (let away = 25_000; away < 35_000; away += 1000) {
+    const room = new SimulatedRoom();
+    const members = names(4).map((name) => (room.clock.advance(1200), room.add(name)));
+    const [cut, ...rest] = members.reverse();
+    room.clock.advance(3000);
+    cut.unplugged = true;
+    room.clock.advance(away);
+    cut.unplugged = false;
+    room.clock.advance(5000);
+    room.until(allHave(members, 4), 20_000);
+    expect(rest.map(({ stays }) => stays)).toEqual([1, 1, 1]);
+  }
+});
+
 test('with a node that never says HELLO, swift ones keep the quiet time and send a JOIN', () => {
   const room = new SimulatedRoom();
   const [ada, bob] = room.gather('ada', 'bob');
