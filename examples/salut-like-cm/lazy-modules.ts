@@ -1,4 +1,4 @@
-/** Parts of Node that a daemon can go all day without. Loading them at first use spares its start and its memory. */
+/** Parts of Node that a daemon does not need to take its name on the bus. Loading them later shortens its start. */
 /* eslint-disable @typescript-eslint/no-require-imports */
 
 export const http = (): typeof import('node:http') => require('node:http') as typeof import('node:http');

@@ -7,6 +7,7 @@ import { foldCase } from '../dns-sd/names';
 import { isFingerprint, type Fingerprint } from '../keys/fingerprint';
 import type { KnownKey, Verdict } from '../keys/known-keys';
 import type { Keys } from '../keys/open-keys';
+import { tls } from '../lazy-modules';
 import type { Clock } from '../scheduling/clock';
 import { secureSocket, type Role } from './secure-socket';
 import { SendError } from './send-error';
@@ -58,6 +59,8 @@ export class Security {
   start(keys: Keys, required: boolean, signal: AbortSignal): void {
     this.keys = keys;
     this.refusesClear = required;
+    // Loaded now, so that the first message does not wait for it.
+    tls();
     keys.known.watch((name) => {
       const contact = this.contacts.get(name);
       if (contact) this.records.delete(contact);
