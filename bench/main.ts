@@ -81,8 +81,9 @@ async function measureOnLan(what: string, measure: (lan: Lan) => Promise<number>
 const onIrc = { contender: IRC_CM, stage: () => irc };
 const SCALINGS: Scaling[] = [
   { ...onIrc, what: 'messages', work: workloads.acknowledgedMessages, size: 5000 },
-  { ...onIrc, what: 'concurrent acknowledgements', work: workloads.concurrentAcknowledgements, size: 4000 },
-  { ...onIrc, what: 'waiting calls', work: workloads.waitingCalls, size: 4000 },
+  // With many more calls open, dbus-daemon slows until it passes them on singly, and each then costs a wake-up.
+  { ...onIrc, what: 'concurrent acknowledgements', work: workloads.concurrentAcknowledgements, size: 2000 },
+  { ...onIrc, what: 'waiting calls', work: workloads.waitingCalls, size: 2000 },
   { ...onIrc, what: 'members', work: joinRoom, size: 5000 },
   { ...onIrc, what: 'contacts', work: contactAttributes, size: 5000 },
   { ...onIrc, what: 'channels', work: workloads.channels, size: 1000 },
