@@ -28,9 +28,12 @@ const IFF_POINTOPOINT = 0x10;
 const IFF_MULTICAST = 0x1000;
 const NO_HARDWARE_ADDRESS = '00:00:00:00:00:00';
 
-export function readTables(): Tables {
+/** Gives back `last` itself if the interfaces show that it still holds, which spares reading the other two tables. */
+export function readTables(last?: Tables): Tables {
+  const interfaces = networkInterfaces();
+  if (last && showsEveryChange(last) && JSON.stringify(interfaces) === JSON.stringify(last.interfaces)) return last;
   return {
-    interfaces: networkInterfaces(),
+    interfaces,
     ipv4: read('/proc/net/igmp').match(/^\d+\t[^\s:]+/gm) ?? [],
     ipv6: read('/proc/net/if_inet6').match(/.+/g) ?? [],
   };
@@ -84,6 +87,14 @@ export function hostLinks(options: LinkOptions = {}): HostLink[] {
 /** Equal for as long as sockets that were opened on the link work. */
 export function linkKey({ interface: name, family, index }: HostLink): string {
   return `${name} ${family} ${index}`;
+}
+
+/** Whether `interfaces` is enough to watch. It shows an index only as an fe80:: address's scope, and never the flags. */
+function showsEveryChange({ interfaces, ipv6 }: Tables): boolean {
+  return (
+    Object.values(interfaces).every((all) => all?.some(({ internal, scopeid }) => internal || scopeid)) &&
+    !ipv6.some((line) => parseInt(line.split(/ +/)[4] ?? '', 16) & TENTATIVE)
+  );
 }
 
 function isLan(name: string, index: number, hardwareAddress: string): boolean {

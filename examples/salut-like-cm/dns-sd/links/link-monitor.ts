@@ -17,6 +17,7 @@ export type LinksListener = (links: readonly HostLink[], change: LinkChange, oth
 export class LinkMonitor {
   private readonly watchers = new Set<(change: LinkChange) => void>();
   private links: readonly HostLink[] = [];
+  private tables?: Tables;
   private fingerprint = '';
   private stop?: () => void;
 
@@ -24,7 +25,7 @@ export class LinkMonitor {
   constructor(
     private readonly clock: Clock,
     private readonly wallTime: () => number,
-    private readonly read: () => Tables,
+    private readonly read: (last?: Tables) => Tables,
   ) {}
 
   /** Tells `listener` of each change from now on, and returns the links that there are. */
@@ -64,7 +65,9 @@ export class LinkMonitor {
   /** Returns whether the links have changed. */
   private look(): boolean {
     try {
-      const tables = this.read();
+      const tables = this.read(this.tables);
+      if (tables === this.tables) return false;
+      this.tables = tables;
       const fingerprint = JSON.stringify(tables);
       if (fingerprint === this.fingerprint) return false;
       const before = JSON.stringify(this.links);
@@ -74,6 +77,7 @@ export class LinkMonitor {
     } catch (error) {
       const failure = `Cannot list the network interfaces: ${messageOf(error)}`;
       if (this.fingerprint !== failure) log.warning(failure);
+      this.tables = undefined;
       this.fingerprint = failure;
       return false;
     }
