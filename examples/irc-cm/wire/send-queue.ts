@@ -15,7 +15,7 @@ const COSTS: ReadonlyMap<string, number> = new Map(
 const MAX_JOIN_BYTES = 400;
 const PLAIN_JOIN = /^JOIN [^ ]+$/;
 export const MAX_QUEUED_LINES = 1000;
-const MAX_BACKGROUND_LINES = 3000;
+export const MAX_BACKGROUND_LINES = 3000;
 
 /** The lane of the commands that go only when no other waits. */
 const BACKGROUND = Symbol('background');
@@ -56,14 +56,18 @@ export class SendQueue {
     if (waiting.length + commands.length > MAX_QUEUED_LINES) {
       throw new TelepathyError('ServiceBusy', `at most ${MAX_QUEUED_LINES} lines can wait to be sent`);
     }
-    if (commands.length > 0) this.push(lane, commands);
+    if (commands.length === 0) return;
+    this.lanes.set(lane, [...(this.lanes.get(lane) ?? []), ...commands]);
+    this.drain();
   }
 
-  /** A line that waits there already is not added again. */
+  /** A line that waits there already is not added again. A busy user can put off its turn for long, so aborted ones go now. */
   addToBackground(command: Command): void {
-    const waiting = this.lanes.get(BACKGROUND) ?? [];
-    const isWaiting = waiting.some(({ line, signal }) => line === command.line && !signal?.aborted);
-    if (!isWaiting && !this.isClosed && waiting.length < MAX_BACKGROUND_LINES) this.push(BACKGROUND, [command]);
+    const waiting = this.lanes.get(BACKGROUND)?.filter(({ signal }) => !signal?.aborted) ?? [];
+    const isWaiting = waiting.some(({ line }) => line === command.line);
+    if (isWaiting || this.isClosed || waiting.length >= MAX_BACKGROUND_LINES) return;
+    this.lanes.set(BACKGROUND, [...waiting, command]);
+    this.drain();
   }
 
   /** Whether nothing waits, and a few commands more would not have to. */
@@ -90,11 +94,6 @@ export class SendQueue {
 
   private get debt(): number {
     return Math.max(this.paidUntil - now(), 0);
-  }
-
-  private push(lane: Lane, commands: readonly Command[]): void {
-    this.lanes.set(lane, [...(this.lanes.get(lane) ?? []), ...commands]);
-    this.drain();
   }
 
   private drain(): void {

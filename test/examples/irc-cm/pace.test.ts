@@ -1,5 +1,5 @@
 import { Questions } from '../../../examples/irc-cm/wire/questions';
-import { SendQueue, type Command } from '../../../examples/irc-cm/wire/send-queue';
+import { MAX_BACKGROUND_LINES, SendQueue, type Command } from '../../../examples/irc-cm/wire/send-queue';
 import type { Server } from '../../../examples/irc-cm/wire/server';
 
 beforeEach(() => jest.useFakeTimers());
@@ -30,6 +30,17 @@ test('another room waits one turn behind a paste, and the background waits for a
   queue.add('#a', [{ line: 'PRIVMSG #a :hi' }]);
   jest.runAllTimers();
   expect([lines()[before + 1], lines().slice(21)]).toEqual(['PRIVMSG #a :hi', ['WHO #a']]);
+});
+
+test('questions about rooms that have been left take up no room in the background', () => {
+  const { queue, paste, lines } = start();
+  paste(20);
+  for (let index = 0; index < MAX_BACKGROUND_LINES; index++) {
+    queue.addToBackground({ line: `WHO #${index}`, signal: AbortSignal.abort() });
+  }
+  queue.addToBackground({ line: 'WHO #a' });
+  jest.runAllTimers();
+  expect(lines().slice(20)).toEqual(['WHO #a']);
 });
 
 test("waiting joins share a line up to the server's limit, except those with a key", () => {
