@@ -14,9 +14,18 @@ const { connect } = useServices();
 const bob = channelRequest('bob');
 
 test('concurrent Ensures share one channel, and are answered before it is announced', async () => {
-  const session = await connect(withChats(Chat));
+  const bothArrived = gate();
+  class Slow extends Chat {
+    protected override opening() {
+      return bothArrived.passed;
+    }
+  }
+  const session = await connect(withChats(Slow));
   const ensure = () => session.remote.call(Requests, 'EnsureChannel', [bob]);
-  const [first, second] = await Promise.all([ensure(), ensure()]);
+  const replies = Promise.all([ensure(), ensure()]);
+  await session.sync();
+  bothArrived.open();
+  const [first, second] = await replies;
   await session.sync();
   expect([first[0], second[0], second[1]]).toEqual([true, false, first[1]]);
   expect(first[2][`${Channel.name}.TargetHandle`]?.value).toBe(session.handle('bob'));
