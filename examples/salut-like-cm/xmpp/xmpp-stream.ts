@@ -6,10 +6,11 @@ import { xml, type Element } from './element';
 import { SMALL_STANZA_BYTES } from './large-stanzas';
 import type { Line } from './line';
 import { NS } from './namespaces';
+import { openingTag } from './opening-tag';
 import { sendQueueOf } from './send-queue';
 import { StreamError } from './stream-error';
 import { StreamParser } from './stream-parser';
-import { detach, formatAttributes } from './xml-text';
+import { detach } from './xml-text';
 
 /** From the TCP connection to the other side's header. */
 export const OPEN_TIMEOUT = 10_000;
@@ -156,10 +157,7 @@ export class XmppStream implements Line {
   sendHeader(from: string, to: string, session?: string, feature?: Element): void {
     if (this.headerSent || !this.socket.writable) return;
     this.headerSent = true;
-    const attributes = formatAttributes({ xmlns: NS.client, 'xmlns:stream': NS.streams, from, to, version: '1.0' });
-    const own = session ? formatAttributes({ 'xmlns:ts': NS.session, 'ts:session': session }) : '';
-    const features = xml('stream:features', {}, feature).toString();
-    this.socket.write(`<?xml version="1.0" encoding="UTF-8"?><stream:stream${attributes}${own}>${features}`);
+    this.socket.write(openingTag(from, to, session) + xml('stream:features', {}, feature).toString());
   }
 
   /** Calls `done` once, when the kernel has taken the text or never will. */
@@ -248,12 +246,11 @@ export class XmppStream implements Line {
   close(error?: StreamError): void {
     if (this.state === 'closing' || this.state === 'replaced') return;
     this.state = 'closing';
-    if (error) {
-      this.noteFailure((this.loss ??= error));
-      this.sendHeader('', '');
-    }
+    if (error) this.noteFailure((this.loss ??= error));
+    // A refusal has no features, or the caller could take it for an answer that offers no TLS.
+    const opening = error && !this.headerSent ? openingTag('', '') : '';
     const reason = error ? xml('stream:error', {}, xml(error.condition, { xmlns: NS.streamErrors })).toString() : '';
-    if (this.socket.writable) this.socket.end(this.headerSent ? `${reason}</stream:stream>` : '');
+    if (this.socket.writable) this.socket.end(this.headerSent || error ? `${opening}${reason}</stream:stream>` : '');
     this.restartTimer();
   }
 

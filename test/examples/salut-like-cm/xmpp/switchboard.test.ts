@@ -101,7 +101,7 @@ describe('receiving', () => {
       const { ended } = call(ada.port, header(from) + message('hi'));
       await ada.timers(2);
       ada.clock.advance(DISCOVERY_TIMEOUT);
-      expect(await ended).toContain('<invalid-from');
+      expect(await ended).toMatch(/<stream:stream [^>]*><stream:error><invalid-from/);
       expect(ada.received).toEqual([]);
     },
   );
