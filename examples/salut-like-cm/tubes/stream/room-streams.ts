@@ -7,6 +7,7 @@ import type { Party } from '../../files/party';
 import type { TransferContext } from '../../files/transfer';
 import { TransferError } from '../../files/transfer-error';
 import { within } from '../../files/within';
+import { awaitDiscovery } from '../../xmpp/await-discovery';
 import type { Element } from '../../xmpp/element';
 import type { IqRequest } from '../../xmpp/iq-router';
 import { StanzaError } from '../../xmpp/stanza-error';
@@ -71,7 +72,9 @@ export class RoomStreams {
 
   /** Connects through another's tube. `signal` owns the connection, and must abort when that is over or has failed. */
   async connect({ id, initiator, room }: SharedTube, signal: AbortSignal): Promise<Duplex> {
-    const { switchboard } = this.context;
+    const { contacts, switchboard } = this.context;
+    // Entering a room can be quicker than discovering its members.
+    await awaitDiscovery(this.context, () => contacts.get(initiator)?.online || undefined, signal);
     const party = { contact: initiator, ...(await switchboard.route(initiator)) };
     this.links.reserve(initiator, signal);
     const sid = randomUUID();

@@ -13,7 +13,7 @@ import { Lifetime, onAbort } from '../../../../../src';
 import { Variant } from '../../../../../src/spec';
 import { gate } from '../../../../support/outcomes';
 import { callPort, contextOf, nextRequest, type Peer } from '../../files/peers';
-import { acquaintances } from '../../xmpp/loopback';
+import { acquaintances, user } from '../../xmpp/loopback';
 
 let life: Lifetime;
 beforeEach(() => void (life = new Lifetime()));
@@ -46,6 +46,15 @@ describe('in a room', () => {
   run('a member connects', async ({ ada, bob }) => {
     streamsOf(ada).serve(tubeWith('bob'), serveEcho);
     expect(await echoed(await streamsOf(bob).connect(tubeWith(), life.signal))).toBe('hi');
+  });
+
+  run('a member connects who has entered the room before discovering the offerer', async ({ ada }) => {
+    const cat = await user('cat');
+    ada.discover(cat);
+    streamsOf(ada).serve(tubeWith('cat'), serveEcho);
+    const connecting = streamsOf(cat).connect(tubeWith(), life.signal);
+    cat.discover(ada);
+    expect(await echoed(await connecting)).toBe('hi');
   });
 
   run('a stranger, an unknown tube and directions out of turn are refused', async ({ ada, bob }) => {
